@@ -1,0 +1,8 @@
+import { DataSource } from 'typeorm';
+import { databaseOptions, loadEnvironment, readDatabaseUrl } from './src/platform';
+
+/** For TypeORM's own CLI: `npm run typeorm -- migration:show`. */
+export default new DataSource({
+  ...databaseOptions(readDatabaseUrl(loadEnvironment())),
+  entities: ['src/**/*.entity.ts'],
+});

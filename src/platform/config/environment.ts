@@ -1,0 +1,89 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { parse } from 'dotenv';
+import { decode } from 'iconv-lite';
+import { messageOf, SetupError } from '../errors';
+import { markedEncoding } from '../unicode';
+
+export type Environment = Record<string, string | undefined>;
+
+/** Turns a setting's text into its value, or throws what is wrong without quoting the text. */
+export type Parser<T> = (text: string) => T;
+
+export class InvalidSettings extends SetupError {
+  constructor(readonly problems: string[]) {
+    const list = problems.map((problem) => `  - ${problem}`).join('\n');
+    super(`The settings need mending, in the environment or .env (see .env.example):\n${list}`);
+  }
+}
+
+/** The process's environment, over what `.env` says. */
+export function loadEnvironment(): Environment {
+  return { ...(existsSync('.env') ? readEnvFile('.env') : {}), ...process.env };
+}
+
+export function readEnvFile(path: string): Environment {
+  const entries = Object.entries(parse(readText(path)));
+  return Object.fromEntries(entries.map(([name, value]) => [name.toUpperCase(), value]));
+}
+
+function readText(path: string): string {
+  const bytes = readFileSync(path);
+  return decode(bytes, markedEncoding(bytes) ?? 'utf-8');
+}
+
+/** Reads settings one by one and gathers their problems, so that all are reported at once. */
+export class EnvironmentReader {
+  private readonly problems: string[] = [];
+
+  constructor(private readonly environment: Environment) {}
+
+  has(name: string): boolean {
+    return Boolean(this.environment[name]?.trim() || this.environment[`${name}_FILE`]?.trim());
+  }
+
+  optional<T>(name: string, parser: Parser<T>): T | undefined {
+    if (!this.has(name)) return undefined;
+    try {
+      return parser(this.textOf(name));
+    } catch (error) {
+      this.complain(`${name} ${messageOf(error)}`);
+      return undefined;
+    }
+  }
+
+  /** The result may be used only once `finish` has returned. */
+  required<T>(name: string, parser: Parser<T>): T {
+    if (!this.has(name)) this.complain(`${name} is required`);
+    return this.optional(name, parser) as T;
+  }
+
+  complain(problem: string): void {
+    this.problems.push(problem);
+  }
+
+  finish(): void {
+    if (this.problems.length > 0) throw new InvalidSettings(this.problems);
+  }
+
+  private textOf(name: string): string {
+    const direct = this.environment[name]?.trim();
+    const path = this.environment[`${name}_FILE`]?.trim();
+    if (direct && path) throw new Error(`and ${name}_FILE are both set: keep one`);
+
+    const text = path ? readSecretFile(name, path) : (direct ?? '');
+    if (text.includes('\uFFFD')) throw new Error('is not UTF-8: save its file as UTF-8');
+    return text;
+  }
+}
+
+function readSecretFile(name: string, path: string): string {
+  let text: string;
+  try {
+    text = readText(path).trim();
+  } catch {
+    // The path is not quoted: the secret itself may have been put there.
+    throw new Error(`cannot be read: ${name}_FILE does not name a readable file`);
+  }
+  if (!text) throw new Error(`is empty: ${name}_FILE names an empty file`);
+  return text;
+}

@@ -1,0 +1,65 @@
+import type { Parser } from './environment';
+
+export const text: Parser<string> = (value) => value;
+
+/** Fit for an HTTP header. */
+export const identifier: Parser<string> = (value) => {
+  if (!/^[!-~]{1,64}$/.test(value)) {
+    throw new Error('must be at most 64 ASCII characters, with no spaces');
+  }
+  return value;
+};
+
+export function integer(min: number, max: number): Parser<number> {
+  return (value) => {
+    if (!/^\d+$/.test(value) || Number(value) < min || Number(value) > max) {
+      throw new Error(`must be a whole number from ${min} to ${max}`);
+    }
+    return Number(value);
+  };
+}
+
+export function matching(pattern: RegExp, description: string): Parser<string> {
+  return (value) => {
+    if (!pattern.test(value)) throw new Error(`must be ${description}`);
+    return value;
+  };
+}
+
+export function oneOf<T extends string>(choices: readonly T[]): Parser<T> {
+  return (value) => {
+    const choice = choices.find((candidate) => candidate === value.trim().toLowerCase());
+    if (!choice) throw new Error(`takes only ${choices.join(', ')}`);
+    return choice;
+  };
+}
+
+export function listOf<T>(parser: Parser<T>): Parser<[T, ...T[]]> {
+  return (value) => {
+    const [first, ...rest] = value
+      .split(',')
+      .map((entry) => entry.trim())
+      .filter(Boolean);
+    if (!first) throw new Error('must have at least one entry');
+    return [parser(first), ...rest.map(parser)];
+  };
+}
+
+export function url(...schemes: string[]): Parser<string> {
+  return (value) => {
+    if (!URL.canParse(value) || !schemes.some((scheme) => value.startsWith(`${scheme}://`))) {
+      throw new Error(`must be a URL that starts with ${schemes.join(':// or ')}://`);
+    }
+    return value;
+  };
+}
+
+/** Tokens and keys travel over these, so plain HTTP may not leave the machine. */
+export const secureUrl: Parser<URL> = (value) => {
+  const parsed = new URL(url('https', 'http')(value));
+  const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(parsed.hostname);
+  if (parsed.protocol === 'http:' && !isLoopback) {
+    throw new Error('must use https://, unless it is a loopback address');
+  }
+  return parsed;
+};

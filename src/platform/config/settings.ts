@@ -1,0 +1,107 @@
+import { type Environment, EnvironmentReader } from './environment';
+import {
+  encryptionKeys,
+  internalApiKeys,
+  publicKey,
+  rsaPrivateKey,
+  rsaPublicKeys,
+} from './key-parsers';
+import { identifier, integer, listOf, matching, oneOf, secureUrl, text, url } from './parsers';
+
+const DUTIES = ['public', 'internal', 'worker'] as const;
+export type Duty = (typeof DUTIES)[number];
+
+const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
+const DAY = 86_400;
+
+const postgresUrl = url('postgres', 'postgresql');
+const pathPrefix = matching(/^(\/[\w.~-]+)+\/?$/, 'a path such as /alipay');
+const tokenPrefix = matching(/^\d{8}$/, '8 digits');
+const lifetime = integer(1, 100 * 365 * DAY);
+
+/** Every setting, validated once. `docs/settings.md` explains each. */
+export class Settings {
+  readonly serve: ReadonlySet<Duty>;
+  readonly logLevel;
+  readonly http;
+  readonly database;
+  readonly redisUrl;
+  readonly alipay;
+  readonly encryptionKeys;
+  readonly walletJwt;
+  readonly internalApiKeys;
+  readonly consultations;
+  readonly grants;
+  readonly deliveries;
+
+  /** `duties` overrides `SERVE`, for a command that serves nothing. */
+  constructor(environment: Environment, duties?: Duty[]) {
+    const env = new EnvironmentReader(environment);
+    this.serve = new Set(duties ?? env.optional('SERVE', listOf(oneOf(DUTIES))) ?? DUTIES);
+    this.logLevel = env.optional('LOG_LEVEL', oneOf(LOG_LEVELS)) ?? 'info';
+    this.http = {
+      host: env.optional('HOST', text) ?? '0.0.0.0',
+      port: env.optional('PORT', integer(0, 65_535)) ?? 3000,
+      maxConcurrentRequests: env.optional('MAX_CONCURRENT_REQUESTS', integer(1, 100_000)) ?? 512,
+    };
+    this.database = {
+      url: env.required('DATABASE_URL', postgresUrl),
+      poolSize: env.optional('DATABASE_POOL_SIZE', integer(2, 1000)) ?? 10,
+      timeoutMs: env.optional('DATABASE_TIMEOUT_MS', integer(0, 600_000)) ?? 3000,
+    };
+    this.redisUrl = env.optional('REDIS_URL', url('redis', 'rediss'));
+    this.alipay = {
+      baseUrl: env.required('ALIPAY_BASE_URL', secureUrl),
+      clientId: env.required('ALIPAY_CLIENT_ID', identifier),
+      pspId: env.required('ALIPAY_PSP_ID', identifier),
+      publicKeys: env.required('ALIPAY_PUBLIC_KEYS', rsaPublicKeys),
+      privateKey: env.required('MPP_PRIVATE_KEY', rsaPrivateKey),
+      keyVersion: env.optional('MPP_KEY_VERSION', integer(0, 1_000_000)) ?? 1,
+      timeoutMs: env.optional('ALIPAY_TIMEOUT_MS', integer(50, 5000)) ?? 5000,
+      clockSkewSeconds: env.optional('ALIPAY_CLOCK_SKEW_SECONDS', integer(0, DAY)) ?? 900,
+      pathPrefix: env.optional('ALIPAY_PATH_PREFIX', pathPrefix)?.replace(/\/$/, '') ?? '',
+    };
+    this.encryptionKeys = env.required('TOKEN_ENCRYPTION_KEYS', encryptionKeys);
+    this.walletJwt = this.serve.has('public') ? readWalletJwt(env) : undefined;
+    this.internalApiKeys = this.serve.has('internal')
+      ? env.required('INTERNAL_API_KEYS', internalApiKeys)
+      : [];
+    this.consultations = {
+      ttlSeconds: env.optional('CONSULTATION_TTL_SECONDS', integer(1, DAY)) ?? 1800,
+      perMinute: env.optional('CONSULTATIONS_PER_MINUTE', integer(1, 1_000_000)) ?? 60,
+    };
+    this.grants = {
+      accessTokenTtlSeconds: env.optional('ACCESS_TOKEN_TTL_SECONDS', lifetime) ?? 365 * DAY,
+      refreshTokenTtlSeconds: env.optional('REFRESH_TOKEN_TTL_SECONDS', lifetime) ?? 730 * DAY,
+      tokenPrefix: env.optional('TOKEN_PREFIX', tokenPrefix) ?? '28101003',
+      authCodePrefix: env.optional('AUTH_CODE_PREFIX', tokenPrefix) ?? '28101013',
+    };
+    this.deliveries = {
+      concurrency: env.optional('DELIVERY_CONCURRENCY', integer(1, 1000)) ?? 64,
+      perSecond: env.optional('DELIVERIES_PER_SECOND', integer(1, 100_000)) ?? 5000,
+      leaseSeconds: env.optional('DELIVERY_LEASE_SECONDS', integer(1, 3600)) ?? 30,
+      retentionDays: env.optional('DELIVERY_RETENTION_DAYS', integer(1, 36_500)) ?? 30,
+    };
+    env.finish();
+  }
+}
+
+/** For migrations, which need no other setting. */
+export function readDatabaseUrl(environment: Environment): string {
+  const env = new EnvironmentReader(environment);
+  const databaseUrl = env.required('DATABASE_URL', postgresUrl);
+  env.finish();
+  return databaseUrl;
+}
+
+function readWalletJwt(env: EnvironmentReader) {
+  if (env.has('WALLET_JWKS_URL') === env.has('WALLET_JWT_PUBLIC_KEY')) {
+    env.complain('WALLET_JWKS_URL or WALLET_JWT_PUBLIC_KEY is required, but not both');
+  }
+  return {
+    issuer: env.required('WALLET_JWT_ISSUER', text),
+    audience: env.required('WALLET_JWT_AUDIENCE', text),
+    jwksUrl: env.optional('WALLET_JWKS_URL', secureUrl),
+    publicKey: env.optional('WALLET_JWT_PUBLIC_KEY', publicKey),
+  };
+}

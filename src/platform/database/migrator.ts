@@ -1,0 +1,50 @@
+import { type DynamicModule, SetMetadata, type Type } from '@nestjs/common';
+import { type DataSource, MigrationExecutor } from 'typeorm';
+import { SetupError } from '../errors';
+import { connect, databaseOptions, type Migration } from './data-source';
+
+export type NestModule = Type | DynamicModule;
+
+const MIGRATIONS_KEY = 'mpp:migrations';
+
+/** Gives a module its own TypeORM migrations, which `migrate` runs along with ours. */
+export function Migrations(...migrations: Migration[]): ClassDecorator {
+  return SetMetadata(MIGRATIONS_KEY, migrations);
+}
+
+/** The migrations of these modules, and of all that they import. */
+export function migrationsOf(modules: NestModule[]): Migration[] {
+  const migrations = new Set<Migration>();
+  const found = new Set<Partial<DynamicModule> | Type>(modules);
+  for (const module of found) {
+    const read = <T>(key: string) => (Reflect.getMetadata(key, module) ?? []) as T[];
+    for (const migration of read<Migration>(MIGRATIONS_KEY)) migrations.add(migration);
+
+    const imports =
+      typeof module === 'function' ? read('imports') : [module.module, ...(module.imports ?? [])];
+    for (const imported of imports) if (imported) found.add(imported);
+  }
+  return [...migrations];
+}
+
+/** Applies the pending migrations in one transaction, and returns their names. */
+export async function migrate(url: string, modules: NestModule[] = []): Promise<string[]> {
+  const dataSource = await connect(databaseOptions(url, migrationsOf(modules)));
+  try {
+    // A second run waits here, then finds nothing to do. The lock ends with the connection.
+    const runner = dataSource.createQueryRunner();
+    await runner.query(`SELECT pg_advisory_lock(hashtext('mpp-auth migrate'))`);
+    const applied = await new MigrationExecutor(dataSource, runner).executePendingMigrations();
+    return applied.map(({ name }) => name);
+  } finally {
+    await dataSource.destroy();
+  }
+}
+
+export async function assertMigrated(dataSource: DataSource): Promise<void> {
+  const pending = await new MigrationExecutor(dataSource).getPendingMigrations();
+  if (pending.length > 0) {
+    const names = pending.map(({ name }) => name).join(', ');
+    throw new SetupError(`The database has pending migrations (${names}). Run: mpp-auth migrate`);
+  }
+}

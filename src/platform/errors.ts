@@ -1,0 +1,67 @@
+export type ErrorKind =
+  | 'invalid'
+  | 'unauthenticated'
+  | 'forbidden'
+  | 'not-found'
+  | 'conflict'
+  | 'too-large'
+  | 'throttled'
+  | 'unavailable'
+  | 'internal';
+
+export interface DomainErrorOptions {
+  /** More members for the caller's problem document. */
+  details?: Record<string, unknown>;
+  /** What an operator needs to find the cause. It is logged, and never sent. */
+  diagnosis?: Record<string, unknown>;
+  cause?: unknown;
+}
+
+/** A failure with a stable `code` and a message that the caller may read. */
+export class DomainError extends Error {
+  constructor(
+    readonly kind: ErrorKind,
+    readonly code: string,
+    message: string,
+    readonly options: DomainErrorOptions = {},
+  ) {
+    super(message);
+  }
+}
+
+export interface FieldProblem {
+  field: string;
+  message: string;
+}
+
+export class InvalidInput extends DomainError {
+  constructor(readonly problems: FieldProblem[]) {
+    const summary = problems.map(({ field, message }) => `${field} ${message}`).join('; ');
+    super('invalid', 'VALIDATION_FAILED', summary, { details: { errors: problems } });
+  }
+
+  static of(field: string, message: string): InvalidInput {
+    return new InvalidInput([{ field, message }]);
+  }
+}
+
+export class NoSuchRoute extends DomainError {
+  constructor() {
+    super('not-found', 'NOT_FOUND', 'There is no such route.');
+  }
+}
+
+/** Something that whoever starts a command must mend first. It is printed without a stack. */
+export class SetupError extends Error {}
+
+export function messageOf(error: unknown): string {
+  const { message, code, errors } = Object(error) as Partial<AggregateError & { code: string }>;
+  // A refused connection to a host with several addresses has no message of its own.
+  if (!message && errors?.length) return messageOf(errors[0]);
+  return message || code || String(error);
+}
+
+export function codeOf(error: unknown): string | undefined {
+  const { code } = Object(error) as { code?: unknown };
+  return typeof code === 'string' ? code : undefined;
+}

@@ -1,0 +1,44 @@
+import { readFile } from 'node:fs/promises';
+import { extname, join } from 'node:path';
+import type { FastifyReply } from 'fastify';
+import { NoSuchRoute } from '../errors';
+
+const MEDIA_TYPES: Record<string, string> = {
+  '.html': 'text/html; charset=utf-8',
+  '.css': 'text/css; charset=utf-8',
+  '.js': 'text/javascript; charset=utf-8',
+  '.svg': 'image/svg+xml',
+};
+
+const STRICT_POLICY = [
+  "default-src 'none'",
+  "script-src 'self'",
+  "style-src 'self'",
+  "connect-src 'self'",
+  "base-uri 'none'",
+  "form-action 'none'",
+  "frame-ancestors 'self'",
+];
+
+/**
+ * Sends one file of a flat folder, under a strict content security policy that `allow` adds to.
+ * `@fastify/static` would do it, but one of its dependencies needs Node 22.
+ */
+export async function sendFile(
+  reply: FastifyReply,
+  folder: string,
+  name: string,
+  allow: string[],
+): Promise<void> {
+  const type = MEDIA_TYPES[extname(name)];
+  if (!type || !/^[\w-]+\.\w+$/.test(name)) throw new NoSuchRoute();
+  const content = await readFile(join(folder, name)).catch(() => {
+    throw new NoSuchRoute();
+  });
+  await reply
+    .type(type)
+    .header('content-security-policy', [...STRICT_POLICY, ...allow].join('; '))
+    .header('x-content-type-options', 'nosniff')
+    .header('referrer-policy', 'no-referrer')
+    .send(content);
+}

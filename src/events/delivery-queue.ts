@@ -1,0 +1,78 @@
+import { Injectable } from '@nestjs/common';
+import { DataSource } from 'typeorm';
+import { gathered, messageOf, Settings, storableText } from '../platform';
+import type { DomainEvent } from './domain-event';
+import { RETRY_WINDOW_HOURS, secondsUntilRetry } from './retry-policy';
+import { PermanentFailure } from './subscriber.decorator';
+
+// None of these is prepared: the queue swings between empty and huge, and a kept plan would
+// suit only one of the two.
+
+const CLAIM = `
+  WITH due AS MATERIALIZED (
+    SELECT id FROM deliveries
+    WHERE status = 'PENDING' AND subscriber = $1 AND next_attempt_at <= now()
+    ORDER BY next_attempt_at LIMIT $2
+    FOR UPDATE SKIP LOCKED
+  ), claimed AS (
+    UPDATE deliveries
+    SET attempts = attempts + 1, next_attempt_at = now() + make_interval(secs => $3)
+    WHERE id = ANY (ARRAY(SELECT id FROM due))
+    RETURNING id, attempts, event_id
+  )
+  SELECT claimed.id AS "deliveryId", attempts, events.id, type,
+         authorization_id AS "authorizationId", customer_id AS "customerId",
+         auth_client_id AS "authClientId", source, actor, operator, reason,
+         occurred_at AS "occurredAt"
+  FROM claimed JOIN events ON events.id = claimed.event_id`;
+
+const SUCCEED = `
+  UPDATE deliveries SET status = 'DELIVERED', finished_at = now() WHERE id = ANY ($1)`;
+
+// Matching the attempt keeps a worker whose lease ran out from overwriting its successor.
+const FAIL = `
+  UPDATE deliveries
+  SET last_error = $3,
+      next_attempt_at = now() + make_interval(secs => $4),
+      (status, finished_at) = (
+        SELECT CASE WHEN parked THEN 'FAILED' ELSE 'PENDING' END, CASE WHEN parked THEN now() END
+        FROM (SELECT $5 OR now() >= queued_at + make_interval(hours => $6) AS parked) AS verdict
+      )
+  WHERE id = $1 AND attempts = $2 AND status = 'PENDING'`;
+
+export interface Claim {
+  deliveryId: string;
+  attempts: number;
+  event: DomainEvent;
+}
+
+/** The workers' side of the `deliveries` table. */
+@Injectable()
+export class DeliveryQueue {
+  constructor(
+    private readonly dataSource: DataSource,
+    private readonly settings: Settings,
+  ) {}
+
+  async claim(subscriber: string, limit: number): Promise<Claim[]> {
+    const values = [subscriber, limit, this.settings.deliveries.leaseSeconds];
+    const rows = await this.dataSource.query<(Omit<Claim, 'event'> & DomainEvent)[]>(CLAIM, values);
+    return rows.map(({ deliveryId, attempts, ...event }) => ({ deliveryId, attempts, event }));
+  }
+
+  readonly succeed = gathered(async (claims: readonly Claim[]) => {
+    await this.dataSource.query(SUCCEED, [claims.map(({ deliveryId }) => deliveryId)]);
+    return claims.map(() => undefined);
+  });
+
+  async fail({ deliveryId, attempts }: Claim, error: unknown): Promise<void> {
+    await this.dataSource.query(FAIL, [
+      deliveryId,
+      attempts,
+      storableText(messageOf(error), 500),
+      secondsUntilRetry(attempts),
+      error instanceof PermanentFailure,
+      RETRY_WINDOW_HOURS,
+    ]);
+  }
+}

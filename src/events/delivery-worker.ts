@@ -1,0 +1,34 @@
+import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { JsonLogger, Settings } from '../platform';
+import { DeliveryLane } from './delivery-lane';
+import { DeliveryQueue } from './delivery-queue';
+import { SubscriberRegistry } from './subscriber-registry';
+
+/** Runs a lane for each subscriber that this process has, and leaves all others alone. */
+@Injectable()
+export class DeliveryWorker implements OnApplicationBootstrap, OnModuleDestroy {
+  private lanes: DeliveryLane[] = [];
+
+  constructor(
+    private readonly registry: SubscriberRegistry,
+    private readonly queue: DeliveryQueue,
+    private readonly settings: Settings,
+    private readonly logger: JsonLogger,
+  ) {}
+
+  onApplicationBootstrap(): void {
+    if (!this.settings.serve.has('worker')) return;
+    this.lanes = [...this.registry.subscribers.values()].map(
+      (subscriber) =>
+        new DeliveryLane(subscriber, this.queue, this.settings.deliveries, this.logger),
+    );
+  }
+
+  async onModuleDestroy(): Promise<void> {
+    await Promise.all(this.lanes.splice(0).map((lane) => lane.stop()));
+  }
+
+  wake(): void {
+    for (const lane of this.lanes) lane.wake();
+  }
+}

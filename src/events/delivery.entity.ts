@@ -1,0 +1,46 @@
+import { Column, Entity, Index, JoinColumn, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
+import { StoredEvent } from './stored-event.entity';
+
+export const DELIVERY_STATUSES = ['PENDING', 'DELIVERED', 'FAILED'] as const;
+export type DeliveryStatus = (typeof DELIVERY_STATUSES)[number];
+
+/** One event owed to one subscriber. Its times are on the database's clock. */
+@Entity('deliveries')
+@Index('deliveries_due', ['subscriber', 'nextAttemptAt'], { where: `status = 'PENDING'` })
+@Index('deliveries_failed', ['id'], { where: `status = 'FAILED'` })
+@Index('deliveries_delivered', ['finishedAt'], { where: `status = 'DELIVERED'` })
+export class Delivery {
+  @PrimaryGeneratedColumn('identity', { type: 'bigint', generatedIdentity: 'ALWAYS' })
+  id!: string;
+
+  @Index('deliveries_by_event')
+  @ManyToOne(() => StoredEvent, { nullable: false })
+  @JoinColumn({ name: 'event_id', foreignKeyConstraintName: 'deliveries_event' })
+  event!: StoredEvent;
+
+  @Column('text')
+  subscriber!: string;
+
+  @Column('text', { default: 'PENDING' })
+  status!: DeliveryStatus;
+
+  @Column('integer', { default: 0 })
+  attempts!: number;
+
+  @Column('text', { name: 'last_error', nullable: true })
+  lastError!: string | null;
+
+  @Column('timestamptz', { name: 'created_at', default: () => 'now()' })
+  createdAt!: Date;
+
+  /** When this round of attempts began: at creation, or at the last replay. */
+  @Column('timestamptz', { name: 'queued_at', default: () => 'now()' })
+  queuedAt!: Date;
+
+  /** Doubles as the lease: a claim moves it ahead, so a dead worker's delivery falls due again. */
+  @Column('timestamptz', { name: 'next_attempt_at', default: () => 'now()' })
+  nextAttemptAt!: Date;
+
+  @Column('timestamptz', { name: 'finished_at', nullable: true })
+  finishedAt!: Date | null;
+}

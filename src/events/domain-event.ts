@@ -1,0 +1,33 @@
+/** Who unbound: Alipay+ for the merchant, the customer in the wallet, or the wallet's staff. */
+export type RevocationSource = 'MERCHANT' | 'WALLET' | 'BACK_OFFICE';
+
+/** Where tokens came from: the wallet's own issuer, an import, or applyToken. */
+export type IssueSource = 'REGISTRATION' | 'IMPORT' | 'GRANT';
+
+/** Who made a change, from where, and why. */
+export interface Origin<Source = RevocationSource | IssueSource> {
+  source: Source;
+  /** The authenticated caller: a customer's id, an acquirer's id, or an internal key's name. */
+  actor: string;
+  /** The person behind an internal key, as the caller named them. */
+  operator?: string | null;
+  reason?: string | null;
+}
+
+interface AuthorizationEvent<Type, Source> extends Required<Origin<Source>> {
+  /** The same on every delivery of the event: use it to recognise a repeat. */
+  id: string;
+  type: Type;
+  authorizationId: string;
+  customerId: string;
+  authClientId: string;
+  occurredAt: Date;
+}
+
+export type AuthorizationCreated = AuthorizationEvent<'authorization.created', IssueSource>;
+export type AuthorizationRefreshed = AuthorizationEvent<'authorization.refreshed', IssueSource>;
+export type AuthorizationRevoked = AuthorizationEvent<'authorization.revoked', RevocationSource>;
+
+/** A committed change to an authorization. It never holds a token. */
+export type DomainEvent = AuthorizationCreated | AuthorizationRefreshed | AuthorizationRevoked;
+export type EventType = DomainEvent['type'];

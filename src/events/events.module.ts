@@ -1,0 +1,28 @@
+import { Module } from '@nestjs/common';
+import { DiscoveryModule } from '@nestjs/core';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { BacklogMetrics } from './backlog.metrics';
+import { DeliveriesController } from './deliveries.controller';
+import { DeliveriesService } from './deliveries.service';
+import { DeliveryQueue } from './delivery-queue';
+import { DeliveryWorker } from './delivery-worker';
+import { Delivery } from './delivery.entity';
+import { EventsService } from './events.service';
+import { StoredEvent } from './stored-event.entity';
+import { SubscriberRegistry } from './subscriber-registry';
+import { Subscription } from './subscription.entity';
+
+@Module({
+  imports: [DiscoveryModule, TypeOrmModule.forFeature([StoredEvent, Subscription, Delivery])],
+  controllers: [DeliveriesController],
+  providers: [
+    BacklogMetrics,
+    DeliveriesService,
+    DeliveryQueue,
+    DeliveryWorker,
+    EventsService,
+    SubscriberRegistry,
+  ],
+  exports: [DeliveriesService, EventsService],
+})
+export class EventsModule {}

@@ -1,0 +1,37 @@
+import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import type { EventType, Origin } from './domain-event';
+
+/** A domain event, which is also the audit record. It is never changed or deleted. */
+@Entity('events')
+export class StoredEvent {
+  @PrimaryColumn('uuid')
+  id!: string;
+
+  @Column('text')
+  type!: EventType;
+
+  @Index('events_by_authorization')
+  @Column('uuid', { name: 'authorization_id' })
+  authorizationId!: string;
+
+  @Column('text', { name: 'customer_id' })
+  customerId!: string;
+
+  @Column('text', { name: 'auth_client_id' })
+  authClientId!: string;
+
+  @Column('text')
+  source!: Origin['source'];
+
+  @Column('text')
+  actor!: string;
+
+  @Column('text', { nullable: true })
+  operator!: string | null;
+
+  @Column('text', { nullable: true })
+  reason!: string | null;
+
+  @Column('timestamptz', { name: 'occurred_at' })
+  occurredAt!: Date;
+}

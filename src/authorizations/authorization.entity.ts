@@ -1,0 +1,88 @@
+import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+
+export const AUTHORIZATION_STATUSES = ['ACTIVE', 'EXPIRED', 'REVOKED'] as const;
+export type AuthorizationStatus = (typeof AUTHORIZATION_STATUSES)[number];
+
+/** A customer's consent to one merchant's debits. The record is kept after it is revoked. */
+@Entity('authorizations')
+@Index('authorizations_by_customer', ['customerId', 'id'])
+@Index('authorizations_by_merchant', ['authClientId', 'id'])
+export class Authorization {
+  /** A version 7 UUID, so ids sort by age. */
+  @PrimaryColumn('uuid')
+  id!: string;
+
+  @Column('text', { name: 'customer_id' })
+  customerId!: string;
+
+  @Column('text', { name: 'auth_client_id' })
+  authClientId!: string;
+
+  @Column('text', { name: 'reference_merchant_id' })
+  referenceMerchantId!: string;
+
+  @Column('text', { name: 'merchant_name' })
+  merchantName!: string;
+
+  @Column('text', { name: 'merchant_logo_url', nullable: true })
+  merchantLogoUrl!: string | null;
+
+  @Column('text', { name: 'merchant_account_url', nullable: true })
+  merchantAccountUrl!: string | null;
+
+  @Column('text', { name: 'acquirer_id', nullable: true })
+  acquirerId!: string | null;
+
+  @Column('text', { name: 'reference_agreement_id', nullable: true })
+  referenceAgreementId!: string | null;
+
+  @Column('text', { array: true })
+  scopes!: string[];
+
+  /** @internal Counts token pairs. Only tokens of this generation work. */
+  @Column('integer', { default: 1 })
+  generation!: number;
+
+  /** @internal Moves on with each token pair and consultation, voiding any earlier permission. */
+  @Column('integer', { default: 1 })
+  revision!: number;
+
+  /** @internal */
+  @Index('authorizations_by_key')
+  @Column('text', { name: 'encryption_key_id' })
+  encryptionKeyId!: string;
+
+  /** @internal The current pair, encrypted. */
+  @Column('bytea', { name: 'sealed_tokens' })
+  sealedTokens!: Buffer;
+
+  @Column('timestamptz', { name: 'access_token_expiry_time' })
+  accessTokenExpiryTime!: Date;
+
+  @Column('timestamptz', { name: 'refresh_token_expiry_time', nullable: true })
+  refreshTokenExpiryTime!: Date | null;
+
+  /** @internal Until then, repeating the grant that made the current pair returns it again. */
+  @Column('timestamptz', { name: 'repeatable_until', nullable: true })
+  repeatableUntil!: Date | null;
+
+  @Column('timestamptz', { name: 'created_at' })
+  createdAt!: Date;
+
+  @Column('timestamptz', { name: 'revoked_at', nullable: true })
+  revokedAt!: Date | null;
+
+  get isRevoked(): boolean {
+    return this.revokedAt !== null;
+  }
+
+  /** Whether the access token has expired. A refresh may still renew it. */
+  hasExpired(now: Date): boolean {
+    return this.accessTokenExpiryTime <= now;
+  }
+
+  statusAt(now: Date): AuthorizationStatus {
+    if (this.isRevoked) return 'REVOKED';
+    return this.hasExpired(now) ? 'EXPIRED' : 'ACTIVE';
+  }
+}

@@ -1,0 +1,121 @@
+import { Injectable } from '@nestjs/common';
+import { InjectRepository } from '@nestjs/typeorm';
+import { isUUID } from 'class-validator';
+import {
+  type EntityManager,
+  type FindOptionsWhere,
+  In,
+  IsNull,
+  LessThanOrEqual,
+  MoreThan,
+  Not,
+  Repository,
+} from 'typeorm';
+import { EventsService } from '../events';
+import { Clock, gathered, InvalidInput, type Page, type PageQuery, readPage } from '../platform';
+import { Authorization, type AuthorizationStatus } from './authorization.entity';
+import { AuthorizationNotFound } from './authorization.errors';
+import { AuthorizationView } from './authorization.view';
+
+/** At least one of these must be given. */
+export interface AuthorizationFilter {
+  customerId?: string;
+  authClientId?: string;
+  /** `UNREVOKED` is `ACTIVE` or `EXPIRED`. */
+  status?: AuthorizationStatus | 'UNREVOKED';
+}
+
+/** Reads authorizations. */
+@Injectable()
+export class AuthorizationsService {
+  private readonly load = gathered(async (ids: readonly string[]) => {
+    const found = await this.authorizations.findBy({ id: In(ids) });
+    const byId = new Map(found.map((authorization) => [authorization.id, authorization]));
+    return ids.map((id) => byId.get(id));
+  });
+
+  constructor(
+    @InjectRepository(Authorization) private readonly authorizations: Repository<Authorization>,
+    private readonly events: EventsService,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Throws `AuthorizationNotFound`, whatever is wrong with the id. */
+  async get(id: string): Promise<Authorization> {
+    const authorization = isUUID(id) ? await this.load(id.toLowerCase()) : undefined;
+    if (!authorization) throw new AuthorizationNotFound();
+    return authorization;
+  }
+
+  /** Another customer's authorization is not found, like one that does not exist. */
+  async getOwned(customerId: string, id: string): Promise<Authorization> {
+    const authorization = await this.get(id);
+    if (authorization.customerId !== customerId) throw new AuthorizationNotFound();
+    return authorization;
+  }
+
+  /** One page of matches, newest first. */
+  async search(
+    filter: AuthorizationFilter,
+    page: PageQuery = {},
+  ): Promise<Page<AuthorizationView>> {
+    const where = this.conditionsOf(filter);
+    return readPage(page, isUUID, async (window) => {
+      const found = await this.authorizations.find({
+        ...window,
+        where: { ...window.where, ...where },
+      });
+      return found.map((authorization) => this.view(authorization));
+    });
+  }
+
+  async count(filter: AuthorizationFilter): Promise<number> {
+    return this.authorizations.countBy(this.conditionsOf(filter));
+  }
+
+  /** The form to put in a response. */
+  view(authorization: Authorization): AuthorizationView {
+    return new AuthorizationView(authorization, this.clock.now());
+  }
+
+  /** @internal Runs `work` while nothing else can change the record. It must not use the pool. */
+  async whileLocked<T>(
+    id: string,
+    work: (authorization: Authorization, transaction: EntityManager) => Promise<T>,
+  ): Promise<T> {
+    if (!isUUID(id)) throw new AuthorizationNotFound();
+    return this.events.transaction(async (transaction) => {
+      const lock = { mode: 'for_no_key_update' } as const;
+      const authorization = await transaction.findOne(Authorization, { where: { id }, lock });
+      if (!authorization) throw new AuthorizationNotFound();
+      return work(authorization, transaction);
+    });
+  }
+
+  /** @internal Moves to a new revision, which no cached consultation is for. */
+  revise(id: string): Promise<Authorization> {
+    return this.whileLocked(id, async (authorization, transaction) => {
+      await transaction.update(Authorization, { id }, { revision: ++authorization.revision });
+      return authorization;
+    });
+  }
+
+  private conditionsOf(filter: AuthorizationFilter): FindOptionsWhere<Authorization> {
+    const { customerId, authClientId, status } = filter;
+    if (!customerId && !authClientId && !status) {
+      throw InvalidInput.of('customerId', 'or authClientId or status is required');
+    }
+    const now = this.clock.now();
+    const byStatus = {
+      ACTIVE: { revokedAt: IsNull(), accessTokenExpiryTime: MoreThan(now) },
+      EXPIRED: { revokedAt: IsNull(), accessTokenExpiryTime: LessThanOrEqual(now) },
+      UNREVOKED: { revokedAt: IsNull() },
+      REVOKED: { revokedAt: Not(IsNull()) },
+    };
+    return {
+      ...(customerId !== undefined && { customerId }),
+      ...(authClientId !== undefined && { authClientId }),
+      ...(status && byStatus[status]),
+    };
+  }
+}

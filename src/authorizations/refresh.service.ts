@@ -1,0 +1,82 @@
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import { v7 as uuid } from 'uuid';
+import { EventsService, publishing } from '../events';
+import { Clock, codeOf, statement } from '../platform';
+import type { Authorization } from './authorization.entity';
+import { AlreadyRevoked, TokenConflict } from './authorization.errors';
+import { AuthorizationsService } from './authorizations.service';
+import { differingFields, pairFields } from './registration-fields';
+import type { TokenPairDto } from './registration.dto';
+import type { Issue } from './registration.service';
+import { hashToken, TokenVault } from './token-vault';
+
+const REPLACE = statement(`
+  WITH refreshed AS (
+    UPDATE authorizations
+    SET generation = generation + 1, revision = revision + 1,
+        encryption_key_id = $2, sealed_tokens = $3, access_token_expiry_time = $4,
+        refresh_token_expiry_time = $5, repeatable_until = $6
+    WHERE id = $1 AND revoked_at IS NULL
+    RETURNING id, customer_id, auth_client_id, generation
+  ), indexed AS (
+    INSERT INTO tokens (hash, authorization_id, generation)
+    SELECT hash, id, generation FROM refreshed, unnest($7::bytea[]) AS hash
+  ), kept AS (
+    UPDATE tokens SET generation = refreshed.generation FROM refreshed WHERE hash = $8
+  ), ${publishing(`
+      SELECT $9, 'authorization.refreshed', id, customer_id, auth_client_id,
+             $10, $11, NULL, NULL, $12
+      FROM refreshed`)}
+  SELECT`);
+
+const UNIQUE_VIOLATION = '23505';
+
+/** Gives an authorization a new pair of tokens, which ends the old pair. */
+@Injectable()
+export class RefreshService {
+  constructor(
+    private readonly authorizations: AuthorizationsService,
+    private readonly vault: TokenVault,
+    private readonly events: EventsService,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Records a refresh that the wallet's own issuer made. A repeat changes nothing. */
+  async record(id: string, pair: TokenPairDto, issue: Issue): Promise<Authorization> {
+    await this.authorizations.whileLocked(id, async (authorization, transaction) => {
+      if (authorization.isRevoked) throw new AlreadyRevoked();
+
+      const fields = differingFields(pairFields(pair), pairFields(this.vault.open(authorization)));
+      if (fields.includes('accessToken'))
+        await this.replace(authorization, pair, issue, transaction);
+      else if (fields.length > 0) throw new TokenConflict(fields);
+    });
+    return this.authorizations.get(id);
+  }
+
+  /** The authorization must be locked in `transaction`. */
+  async replace(
+    authorization: Authorization,
+    pair: TokenPairDto,
+    { source, actor, repeatableUntil }: Issue,
+    transaction: EntityManager,
+  ): Promise<void> {
+    const { encryptionKeyId, sealedTokens } = this.vault.seal(authorization.id, pair);
+    const refreshHash = pair.refreshToken ? hashToken('refresh', pair.refreshToken) : undefined;
+    // Some issuers keep one refresh token for the life of an authorization.
+    const isKept = pair.refreshToken === this.vault.open(authorization).refreshToken;
+    const added = [hashToken('access', pair.accessToken), isKept ? undefined : refreshHash];
+
+    const values = [
+      ...[authorization.id, encryptionKeyId, sealedTokens],
+      ...[pair.accessTokenExpiryTime, pair.refreshTokenExpiryTime, repeatableUntil],
+      ...[added.filter(Boolean), isKept ? refreshHash : null],
+      ...[uuid(), source, actor, this.clock.now()],
+    ];
+    await this.events.publish(REPLACE, values, transaction).catch((error: unknown) => {
+      if (codeOf(error) !== UNIQUE_VIOLATION) throw error;
+      throw new TokenConflict(['authorization or pair']);
+    });
+  }
+}

@@ -1,0 +1,48 @@
+import { IntersectionType } from '@nestjs/swagger';
+import { HttpsUrl, Text, TextList, Timestamp } from '../platform';
+
+/** Who agreed to what, with which merchant. */
+export class ConsentDto {
+  @Text(64, { description: "The `sub` of the customer's sign-in tokens." })
+  customerId!: string;
+
+  @Text(64)
+  authClientId!: string;
+
+  @Text(32)
+  referenceMerchantId!: string;
+
+  @Text(256)
+  merchantName!: string;
+
+  @HttpsUrl({ optional: true })
+  merchantLogoUrl?: string;
+
+  @HttpsUrl({ optional: true, description: 'Where the customer can unbind at the merchant.' })
+  merchantAccountUrl?: string;
+
+  @Text(64, { optional: true })
+  acquirerId?: string;
+
+  @Text(64, { optional: true })
+  referenceAgreementId?: string;
+
+  @TextList(16, 64, { optional: true, description: '`AGREEMENT_PAY` by default.' })
+  scopes?: string[];
+}
+
+export class TokenPairDto {
+  @Text(128)
+  accessToken!: string;
+
+  @Timestamp()
+  accessTokenExpiryTime!: Date;
+
+  @Text(128, { optional: true })
+  refreshToken?: string;
+
+  @Timestamp({ optional: true, description: 'Without it, the refresh token does not expire.' })
+  refreshTokenExpiryTime?: Date;
+}
+
+export class RegistrationDto extends IntersectionType(ConsentDto, TokenPairDto) {}

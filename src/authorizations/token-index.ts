@@ -1,0 +1,55 @@
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import { gathered, Sql, statement } from '../platform';
+import { hashToken, type TokenKind } from './token-vault';
+
+const FIND = statement(`
+  SELECT wanted.position::int, a.id, a.customer_id AS "customerId",
+         a.auth_client_id AS "authClientId", a.reference_merchant_id AS "referenceMerchantId",
+         to_json(a.scopes) AS scopes, a.access_token_expiry_time AS "accessTokenExpiryTime",
+         a.revoked_at IS NOT NULL AS "isRevoked", t.generation,
+         t.generation <> a.generation AS "isReplaced"
+  FROM unnest($1::bytea[]) WITH ORDINALITY AS wanted (hash, position)
+  JOIN tokens AS t USING (hash)
+  JOIN authorizations AS a ON a.id = t.authorization_id`);
+
+/** As much of an authorization as it takes to judge one of its tokens. */
+export interface TokenHolder {
+  id: string;
+  customerId: string;
+  authClientId: string;
+  referenceMerchantId: string;
+  scopes: string[];
+  accessTokenExpiryTime: Date;
+  isRevoked: boolean;
+  /** The generation of the token that was looked up. */
+  generation: number;
+  isReplaced: boolean;
+}
+
+/** Finds whose a token is. Every debit waits for this, and every answer is from the database. */
+@Injectable()
+export class TokenIndex {
+  private readonly findByHash = gathered((hashes: readonly Buffer[]) => this.findAll(hashes));
+
+  constructor(private readonly sql: Sql) {}
+
+  find(kind: TokenKind, token: string): Promise<TokenHolder | undefined> {
+    return this.findByHash(hashToken(kind, token));
+  }
+
+  /** One result for each hash, in their order. */
+  async findAll(
+    hashes: readonly Buffer[],
+    transaction?: EntityManager,
+  ): Promise<(TokenHolder | undefined)[]> {
+    const rows = await this.sql.run<TokenHolder & { position: number }>(
+      FIND,
+      [hashes],
+      transaction,
+    );
+    const holders = hashes.map((): TokenHolder | undefined => undefined);
+    for (const row of rows) holders[row.position - 1] = row;
+    return holders;
+  }
+}

@@ -1,0 +1,30 @@
+import { Injectable } from '@nestjs/common';
+import { AlipayCallFailed, AlipayClient } from '../alipay-gateway';
+import { AuthorizationsService, TokenVault } from '../authorizations';
+import { AUTH_NOTIFY, type AuthorizationRevoked, PermanentFailure, Subscriber } from '../events';
+
+@Injectable()
+export class AuthNotifySubscriber {
+  constructor(
+    private readonly authorizations: AuthorizationsService,
+    private readonly vault: TokenVault,
+    private readonly alipay: AlipayClient,
+  ) {}
+
+  /** A revoked record's tokens never change, so every attempt sends the same body. */
+  @Subscriber(AUTH_NOTIFY, 'authorization.revoked')
+  async notify(event: AuthorizationRevoked): Promise<void> {
+    const authorization = await this.authorizations.get(event.authorizationId);
+    try {
+      await this.alipay.call('authorizations/authNotify', {
+        authorizationNotifyType: 'TOKEN_CANCELED',
+        authClientId: authorization.authClientId,
+        accessToken: this.vault.open(authorization).accessToken,
+        reason: event.reason ?? undefined,
+      });
+    } catch (error) {
+      const isFinal = error instanceof AlipayCallFailed && error.finalCode !== undefined;
+      throw isFinal ? new PermanentFailure(error.message) : error;
+    }
+  }
+}

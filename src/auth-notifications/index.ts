@@ -1,0 +1,1 @@
+export { AuthNotificationsModule } from './auth-notifications.module';

@@ -1,0 +1,1 @@
+export { MerchantRevocationModule } from './merchant-revocation.module';

@@ -1,0 +1,28 @@
+import { Injectable } from '@nestjs/common';
+import { AlipayRefusal } from '../alipay-gateway';
+import { RevocationService, TokenIndex } from '../authorizations';
+import type { CancelTokenDto } from './cancel-token.dto';
+
+class InvalidToken extends AlipayRefusal {
+  constructor() {
+    super('INVALID_TOKEN', 'The access token is not valid.');
+  }
+}
+
+@Injectable()
+export class MerchantRevocationService {
+  constructor(
+    private readonly tokens: TokenIndex,
+    private readonly revocations: RevocationService,
+  ) {}
+
+  /** An expired or replaced token ends the authorization too: its refresh token may be live. */
+  async cancelToken({ accessToken, authClientId, acquirerId }: CancelTokenDto): Promise<void> {
+    const holder = await this.tokens.find('access', accessToken);
+    if (!holder) throw new InvalidToken();
+    if (holder.isRevoked) return;
+    if (authClientId && authClientId !== holder.authClientId) throw new InvalidToken();
+
+    await this.revocations.revoke(holder.id, { source: 'MERCHANT', actor: acquirerId });
+  }
+}

@@ -1,0 +1,37 @@
+import { CACHE_MANAGER } from '@nestjs/cache-manager';
+import { Inject, Injectable } from '@nestjs/common';
+import type { Cache } from 'cache-manager';
+import type { Authorization } from '../authorizations';
+import { JsonLogger, Settings, withDeadline } from '../platform';
+import type { Consultation } from './consultation';
+
+const DEADLINE_MS = 400;
+
+/**
+ * Keeps each answer under the revision that it was asked for. Withdrawing a permission is then
+ * a write to PostgreSQL, which holds even when Redis is frozen or comes back with old data.
+ */
+@Injectable()
+export class ConsultationCache {
+  constructor(
+    @Inject(CACHE_MANAGER) private readonly cache: Cache,
+    private readonly settings: Settings,
+    private readonly logger: JsonLogger,
+  ) {}
+
+  async remember(id: string, consultation: Consultation): Promise<void> {
+    const ttlMs = this.settings.consultations.ttlSeconds * 1000;
+    const stored = this.cache.set(`${id}:${consultation.revision}`, consultation, ttlMs);
+    await withDeadline(stored, DEADLINE_MS);
+  }
+
+  /** No answer from the cache means no permission. */
+  async recall({ id, revision }: Authorization): Promise<Consultation | undefined> {
+    try {
+      return await withDeadline(this.cache.get<Consultation>(`${id}:${revision}`), DEADLINE_MS);
+    } catch (error) {
+      this.logger.warn('cannot read the consultation cache', { authorizationId: id, error });
+      return undefined;
+    }
+  }
+}

@@ -1,0 +1,41 @@
+import { Injectable } from '@nestjs/common';
+import { Clock, HousekeepingService, Settings, Sql, statement } from '../platform';
+import type { ConsultationQuota } from './consultation-quota.entity';
+import { TooManyConsultations } from './wallet-unbinding.errors';
+
+const SPEND = statement(`
+  INSERT INTO consultation_quotas AS quota (customer_id, used, resets_at) VALUES ($1, 1, $3)
+  ON CONFLICT (customer_id) DO UPDATE
+  SET used      = CASE WHEN quota.resets_at <= $2 THEN 1  ELSE quota.used + 1  END,
+      resets_at = CASE WHEN quota.resets_at <= $2 THEN $3 ELSE quota.resets_at END
+  RETURNING used, resets_at AS "resetsAt"`);
+
+const FORGET = statement(`
+  DELETE FROM consultation_quotas WHERE customer_id IN (
+    SELECT customer_id FROM consultation_quotas WHERE resets_at <= $1
+    LIMIT $2 FOR UPDATE SKIP LOCKED)
+  RETURNING 1`);
+
+/** Keeps one customer from flooding Alipay+ with consultations. */
+@Injectable()
+export class ConsultationQuotaService {
+  constructor(
+    private readonly sql: Sql,
+    private readonly settings: Settings,
+    private readonly clock: Clock,
+    housekeeping: HousekeepingService,
+  ) {
+    housekeeping.add('consultation quotas', async (limit) => {
+      return (await sql.run(FORGET, [clock.now(), limit])).length;
+    });
+  }
+
+  async spend(customerId: string): Promise<void> {
+    const now = this.clock.now();
+    const values = [customerId, now, this.clock.inSeconds(60)];
+    const [quota] = await this.sql.run<ConsultationQuota>(SPEND, values);
+    if (quota && quota.used > this.settings.consultations.perMinute) {
+      throw new TooManyConsultations(Math.ceil((quota.resetsAt.getTime() - now.getTime()) / 1000));
+    }
+  }
+}

@@ -1,0 +1,2 @@
+export { openCacheStore } from './cache-store';
+export { WalletUnbindingModule } from './wallet-unbinding.module';

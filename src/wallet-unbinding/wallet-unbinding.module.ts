@@ -1,0 +1,36 @@
+import { CacheModule } from '@nestjs/cache-manager';
+import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { AlipayGatewayModule } from '../alipay-gateway';
+import { AuthorizationsModule } from '../authorizations';
+import { JsonLogger, Settings } from '../platform';
+import { openCacheStore } from './cache-store';
+import { ConsultationCache } from './consultation-cache';
+import { ConsultationQuota } from './consultation-quota.entity';
+import { ConsultationQuotaService } from './consultation-quota.service';
+import { ConsultationsService } from './consultations.service';
+import { WalletPagesController } from './wallet-pages.controller';
+import { WalletUnbindingController } from './wallet-unbinding.controller';
+import { WalletUnbindingService } from './wallet-unbinding.service';
+
+@Module({
+  imports: [
+    AlipayGatewayModule,
+    AuthorizationsModule,
+    TypeOrmModule.forFeature([ConsultationQuota]),
+    CacheModule.registerAsync({
+      inject: [Settings, JsonLogger],
+      useFactory: async ({ serve, redisUrl }: Settings, logger: JsonLogger) => ({
+        stores: [await openCacheStore(serve.has('public') ? redisUrl : undefined, logger)],
+      }),
+    }),
+  ],
+  controllers: [WalletUnbindingController, WalletPagesController],
+  providers: [
+    ConsultationCache,
+    ConsultationQuotaService,
+    ConsultationsService,
+    WalletUnbindingService,
+  ],
+})
+export class WalletUnbindingModule {}

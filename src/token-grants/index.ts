@@ -1,0 +1,1 @@
+export { TokenGrantsModule } from './token-grants.module';

@@ -1,0 +1,57 @@
+import { Body, Controller, Get, HttpCode, Param, Post, Query } from '@nestjs/common';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
+import { AuthorizationsService, AuthorizationView } from '../authorizations';
+import { ApiPageResponse, BATCH_BUDGET_MS, Caller, InternalRoute, type Page } from '../platform';
+import { BulkRevocationDto, BulkRevocationResult, RevokeDto, SearchQuery } from './back-office.dto';
+import { BackOfficeService } from './back-office.service';
+import { CaseFile } from './case-file.view';
+
+@Controller('internal/v1')
+export class BackOfficeController {
+  constructor(
+    private readonly authorizations: AuthorizationsService,
+    private readonly backOffice: BackOfficeService,
+  ) {}
+
+  @InternalRoute('support')
+  @Get('authorizations')
+  @ApiOperation({ summary: 'Search by at least one of customer, merchant and status' })
+  @ApiPageResponse(AuthorizationView)
+  search(@Query() query: SearchQuery): Promise<Page<AuthorizationView>> {
+    return this.authorizations.search(query, query);
+  }
+
+  @InternalRoute('support')
+  @Get('authorizations/:id')
+  @ApiOperation({ summary: 'Read one authorization, with its history and deliveries' })
+  @ApiOkResponse({ type: CaseFile })
+  get(@Param('id') id: string): Promise<CaseFile> {
+    return this.backOffice.caseFile(id);
+  }
+
+  @InternalRoute('support')
+  @Post('authorizations/:id/revoke')
+  @HttpCode(200)
+  @ApiOperation({ summary: 'Revoke without consulting the merchant' })
+  @ApiOkResponse({ type: CaseFile, description: 'Revoked, now or earlier.' })
+  async revoke(
+    @Param('id') id: string,
+    @Body() body: RevokeDto,
+    @Caller() actor: string,
+  ): Promise<CaseFile> {
+    await this.backOffice.revoke(id, body, actor);
+    return this.backOffice.caseFile(id);
+  }
+
+  @InternalRoute('operate')
+  @Post('revocations')
+  @HttpCode(200)
+  @ApiOperation({ summary: "Revoke all of a customer's or a merchant's authorizations" })
+  @ApiOkResponse({ type: BulkRevocationResult })
+  revokeAll(
+    @Body() order: BulkRevocationDto,
+    @Caller() actor: string,
+  ): Promise<BulkRevocationResult> {
+    return this.backOffice.revokeAll(order, actor, BATCH_BUDGET_MS);
+  }
+}

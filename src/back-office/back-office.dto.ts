@@ -1,0 +1,41 @@
+import { ApiProperty } from '@nestjs/swagger';
+import { AUTHORIZATION_STATUSES, type AuthorizationStatus } from '../authorizations';
+import { Choice, Flag, PageQuery, Text } from '../platform';
+
+export class SearchQuery extends PageQuery {
+  @Text(64, { optional: true })
+  customerId?: string;
+
+  @Text(64, { optional: true })
+  authClientId?: string;
+
+  @Choice(AUTHORIZATION_STATUSES, { optional: true })
+  status?: AuthorizationStatus;
+}
+
+export class RevokeDto {
+  @Text(256, { description: 'Sent to Alipay+, and kept in the history.' })
+  reason!: string;
+
+  @Text(64, { optional: true, description: 'The member of staff, for the history.' })
+  operator?: string;
+}
+
+/** Needs `customerId` or `authClientId`. With both, an authorization must match both. */
+export class BulkRevocationDto extends RevokeDto {
+  @Text(64, { optional: true })
+  customerId?: string;
+
+  @Text(64, { optional: true })
+  authClientId?: string;
+
+  @Flag({ optional: true })
+  dryRun?: boolean;
+}
+
+export class BulkRevocationResult {
+  @ApiProperty() dryRun!: boolean;
+  @ApiProperty({ description: 'Unrevoked authorizations that were found.' }) matched!: number;
+  @ApiProperty() revoked!: number;
+  @ApiProperty({ description: 'False when time ran out: call again.' }) complete!: boolean;
+}

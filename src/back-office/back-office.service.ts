@@ -1,0 +1,58 @@
+import { Injectable } from '@nestjs/common';
+import { AuthorizationsService, RevocationService } from '../authorizations';
+import { DeliveriesService, EventsService } from '../events';
+import { Clock, InvalidInput } from '../platform';
+import type { BulkRevocationDto, BulkRevocationResult, RevokeDto } from './back-office.dto';
+import { CaseFile } from './case-file.view';
+
+const BATCH_SIZE = 250;
+
+@Injectable()
+export class BackOfficeService {
+  constructor(
+    private readonly authorizations: AuthorizationsService,
+    private readonly revocations: RevocationService,
+    private readonly events: EventsService,
+    private readonly deliveries: DeliveriesService,
+    private readonly clock: Clock,
+  ) {}
+
+  async caseFile(id: string): Promise<CaseFile> {
+    const authorization = await this.authorizations.get(id);
+    // In this order, so that each event that is shown has its deliveries shown too.
+    const history = await this.events.history(id);
+    const deliveries = await this.deliveries.ofAuthorization(id);
+    return new CaseFile(authorization, this.clock.now(), history, deliveries);
+  }
+
+  /** The merchant is not consulted, and the token may have expired. */
+  revoke(id: string, { reason, operator }: RevokeDto, actor: string): Promise<boolean> {
+    return this.revocations.revoke(id, { source: 'BACK_OFFICE', actor, operator, reason });
+  }
+
+  /** Each batch commits by itself, so a repeat takes up what is left. */
+  async revokeAll(
+    order: BulkRevocationDto,
+    actor: string,
+    budgetMs = Infinity,
+  ): Promise<BulkRevocationResult> {
+    const { customerId, authClientId, dryRun = false } = order;
+    if (!customerId && !authClientId)
+      throw InvalidInput.of('customerId', 'or authClientId is required');
+
+    const filter = { customerId, authClientId, status: 'UNREVOKED' } as const;
+    const result = { dryRun, matched: 0, revoked: 0, complete: true };
+    if (dryRun) return { ...result, matched: await this.authorizations.count(filter) };
+
+    const stopAt = performance.now() + budgetMs;
+    let cursor: string | undefined;
+    do {
+      const page = await this.authorizations.search(filter, { cursor, limit: BATCH_SIZE });
+      const revoked = await Promise.all(page.items.map(({ id }) => this.revoke(id, order, actor)));
+      result.matched += revoked.length;
+      result.revoked += revoked.filter(Boolean).length;
+      cursor = page.nextCursor ?? undefined;
+    } while (cursor && performance.now() < stopAt);
+    return { ...result, complete: !cursor };
+  }
+}

@@ -1,0 +1,7 @@
+export { bootstrap, startApp } from './bootstrap';
+export {
+  MppAuthorizationModule,
+  platformFor,
+  rootModule,
+  type ServiceOptions,
+} from './mpp-authorization.module';

@@ -1,0 +1,107 @@
+import { createPublicKey } from 'node:crypto';
+import type { DataSource } from 'typeorm';
+import { fingerprintOf } from '../alipay-gateway';
+import {
+  assertMigrated,
+  connect,
+  databaseOptions,
+  isRecord,
+  JsonLogger,
+  messageOf,
+  migrationsOf,
+  type NestModule,
+  type Settings,
+  withDeadline,
+} from '../platform';
+import { openCacheStore } from '../wallet-unbinding';
+
+// Each check returns what it found, or throws how to mend it.
+
+const TIMEOUT_MS = 3000;
+const OLDEST_POSTGRES = 15;
+
+export function checkSigningKeys({ alipay }: Settings): string {
+  const ours = fingerprintOf(createPublicKey(alipay.privateKey));
+  const theirs = alipay.publicKeys.map(fingerprintOf);
+  if (theirs.includes(ours)) {
+    throw new Error(
+      'ALIPAY_PUBLIC_KEYS holds our own public key. Give that one to Alipay+, ' +
+        "and put Alipay+'s public key from onboarding in its place.",
+    );
+  }
+  return `ours is ${ours} (version ${alipay.keyVersion}); Alipay+'s: ${theirs.join(', ')}`;
+}
+
+export async function checkWalletKeys({ walletJwt }: Settings): Promise<string> {
+  if (!walletJwt) return 'not needed, as SERVE lacks public';
+  if (!walletJwt.jwksUrl) return 'one fixed public key';
+  try {
+    const response = await fetch(walletJwt.jwksUrl, {
+      redirect: 'error',
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    });
+    const body: unknown = await response.json();
+    if (isRecord(body) && Array.isArray(body.keys) && body.keys.length > 0) {
+      return `${body.keys.length} at WALLET_JWKS_URL`;
+    }
+    throw new Error('it lists no keys');
+  } catch (error) {
+    throw new Error(`WALLET_JWKS_URL must answer with a JSON Web Key Set: ${messageOf(error)}`, {
+      cause: error,
+    });
+  }
+}
+
+export function checkDatabase(url: string): Promise<string> {
+  return withDatabase(url, [], async (dataSource) => {
+    const show = async (name: string) => {
+      const query = dataSource.query<[{ value: string }]>('SELECT current_setting($1) AS value', [
+        name,
+      ]);
+      return (await withDeadline(query, TIMEOUT_MS))[0].value;
+    };
+    const major = parseInt(await show('server_version'), 10);
+    if (major < OLDEST_POSTGRES)
+      throw new Error(`Upgrade PostgreSQL to ${OLDEST_POSTGRES} or later.`);
+    if ((await show('server_encoding')) !== 'UTF8')
+      throw new Error('Use a database with UTF8 encoding.');
+    if ((await show('transaction_read_only')) === 'on')
+      throw new Error('It is read-only. Point DATABASE_URL at the primary.');
+    for (const name of ['fsync', 'synchronous_commit']) {
+      if ((await show(name)) === 'off') {
+        throw new Error(`Turn ${name} on: without it, a crash can undo a revocation.`);
+      }
+    }
+    return `PostgreSQL ${major}, with durable commits`;
+  });
+}
+
+export async function checkMigrations(url: string, modules: NestModule[]): Promise<string> {
+  await withDatabase(url, modules, assertMigrated);
+  return 'none pending';
+}
+
+export async function checkCache({ redisUrl }: Settings): Promise<string> {
+  if (!redisUrl) return 'in memory; set REDIS_URL before running a second public instance';
+  const store = await openCacheStore(redisUrl, new JsonLogger('silent'));
+  try {
+    await withDeadline(store.set('doctor', true, 1000), TIMEOUT_MS);
+    return 'Redis takes writes';
+  } catch (error) {
+    throw new Error(
+      `Redis took no write (${messageOf(error)}). Check REDIS_URL, and that it is running.`,
+      { cause: error },
+    );
+  } finally {
+    await store.disconnect();
+  }
+}
+
+async function withDatabase<T>(
+  url: string,
+  modules: NestModule[],
+  work: (dataSource: DataSource) => Promise<T>,
+): Promise<T> {
+  const dataSource = await connect(databaseOptions(url, migrationsOf(modules)));
+  return work(dataSource).finally(() => dataSource.destroy());
+}

@@ -1,0 +1,41 @@
+import type { Command } from 'commander';
+import { type CommandContext, SANDBOX_FOLDER, SANDBOX_SETTINGS } from './command-context';
+import { EXIT, say } from './terminal';
+
+// Loaded on demand, so that production runs none of it.
+const loadSandbox = () => import('../sandbox/index.js');
+
+export function addSandbox(program: Command, { modules }: CommandContext): void {
+  program
+    .command('sandbox')
+    .description('run everything on this machine, with PostgreSQL and an Alipay+ simulator')
+    .option('--port <number>', 'where to listen', process.env.PORT ?? '3000')
+    .action(async ({ port }: { port: string }) => {
+      const interrupted = interruption();
+      const { startSandbox } = await loadSandbox();
+      const sandbox = await startSandbox({
+        folder: SANDBOX_FOLDER,
+        settingsFile: SANDBOX_SETTINGS,
+        port,
+        modules,
+      });
+      say(sandbox.welcome);
+      await interrupted;
+      await sandbox.stop();
+    });
+
+  program
+    .command('demo')
+    .description('play each flow against a throwaway sandbox, and check the outcomes')
+    .action(async () => {
+      const { playDemo } = await loadSandbox();
+      if (!(await playDemo(modules, say))) process.exitCode = EXIT.foundProblems;
+    });
+}
+
+/** The listeners stay: a terminal and npm each send Ctrl-C, and the second must not cut the stop short. */
+function interruption(): Promise<void> {
+  return new Promise((resolve) => {
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, resolve);
+  });
+}

@@ -1,0 +1,43 @@
+/** Exit codes. 0 means that all went well. */
+export const EXIT = {
+  /** The command ran, and found something wrong: a bad row, a failed check. */
+  foundProblems: 1,
+  /** The command could not run: wrong arguments or settings, or no database. */
+  cannotRun: 2,
+} as const;
+
+export function say(text = ''): void {
+  process.stdout.write(`${printable(text)}\n`);
+}
+
+export function complain(text: string): void {
+  progress('');
+  process.stderr.write(`${printable(text)}\n`);
+}
+
+/** One line that rewrites itself, on a terminal only. Empty text clears it. */
+export function progress(text: string): void {
+  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
+}
+
+export function table(rows: string[][]): void {
+  const cells = rows.map((row) => row.map((cell) => cell.replaceAll('\n', ' ')));
+  const widthOf = (column: number) => Math.max(...cells.map((row) => row[column]?.length ?? 0));
+  for (const row of cells) {
+    say(
+      row
+        .map((cell, column) => cell.padEnd(widthOf(column)))
+        .join('  ')
+        .trimEnd(),
+    );
+  }
+}
+
+export function count(number: number): string {
+  return number.toLocaleString('en');
+}
+
+/** Text from a file or from Alipay+ must not be able to steer the terminal. */
+function printable(text: string): string {
+  return text.replace(/(?!\n)\p{Cc}/gu, '\uFFFD');
+}

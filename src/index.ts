@@ -1,0 +1,43 @@
+// The public API. Each name here is kept working in every later release.
+
+import 'reflect-metadata';
+
+export {
+  AlipayCallFailed,
+  AlipayClient,
+  AlipayRefusal,
+  type AlipayReply,
+  AlipayRoute,
+} from './alipay-gateway';
+export { bootstrap, MppAuthorizationModule, type ServiceOptions } from './app';
+export {
+  type Authorization,
+  type AuthorizationFilter,
+  AuthorizationNotFound,
+  AuthorizationsService,
+  type AuthorizationStatus,
+  type AuthorizationView,
+  type Revocation,
+  RevocationService,
+  type TokenCheckResult,
+  TokenCheckService,
+} from './authorizations';
+export { runCli } from './cli';
+export {
+  type AuthorizationCreated,
+  type AuthorizationRefreshed,
+  type AuthorizationRevoked,
+  type DomainEvent,
+  PermanentFailure,
+  Subscriber,
+} from './events';
+export {
+  Caller,
+  Clock,
+  DomainError,
+  InternalRoute,
+  Migrations,
+  type Page,
+  type Role,
+  WalletRoute,
+} from './platform';

@@ -1,0 +1,88 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { INestApplication } from '@nestjs/common';
+import { DataSource } from 'typeorm';
+import { startApp } from '../app';
+import {
+  Clock,
+  type Environment,
+  JsonLogger,
+  migrate,
+  type NestModule,
+  Settings,
+} from '../platform';
+import { AlipaySimulator } from './alipay-simulator';
+import { Callers } from './callers';
+import { type Credentials, environmentFor } from './credentials';
+
+const SETTLE_TIMEOUT_MS = 15_000;
+
+export interface LocalOptions {
+  databaseUrl: string;
+  modules?: NestModule[];
+  environment?: Environment;
+  log?: { write(line: string): void };
+}
+
+/** The real service in this process, on loopback, with the simulator for Alipay+. */
+export class LocalService extends Callers {
+  /** The running Nest app: `app.get(MyService)`. */
+  app!: INestApplication;
+  /** The settings that it runs with. */
+  environment!: Environment;
+
+  /** @internal */
+  constructor(
+    credentials: Credentials,
+    private readonly appClock = new Clock(),
+  ) {
+    const now = () => appClock.now();
+    super('', credentials, new AlipaySimulator(credentials, now), now);
+  }
+
+  /** @internal */
+  async start({ databaseUrl, modules, environment, log }: LocalOptions): Promise<void> {
+    const alipayUrl = await this.alipay.start();
+    try {
+      this.environment = {
+        ...environmentFor(this.credentials, databaseUrl, alipayUrl),
+        ...environment,
+      };
+      const settings = new Settings(this.environment);
+      const logger = new JsonLogger(log ? settings.logLevel : 'silent', log);
+      await migrate(databaseUrl, modules);
+      this.app = await startApp({ settings, logger, clock: this.appClock }, modules);
+      this.url = await this.app.getUrl();
+    } catch (error) {
+      await this.alipay.stop();
+      throw error;
+    }
+  }
+
+  /** Waits until every delivery is delivered or parked. Retries are brought forward. */
+  async settle(): Promise<void> {
+    const database = this.app.get(DataSource);
+    const giveUpAt = Date.now() + SETTLE_TIMEOUT_MS;
+    await database.query(
+      `UPDATE deliveries SET next_attempt_at = now()
+       WHERE status = 'PENDING' AND last_error IS NOT NULL`,
+    );
+    for (;;) {
+      const [owed] = await database.query<{ subscriber: string; error: string | null }[]>(
+        `SELECT subscriber, last_error AS error FROM deliveries WHERE status = 'PENDING' LIMIT 1`,
+      );
+      if (!owed) return;
+      if (Date.now() > giveUpAt) {
+        throw new Error(
+          `A delivery to ${owed.subscriber} is still pending: ${owed.error ?? 'no attempt has ended'}`,
+        );
+      }
+      await sleep(10);
+    }
+  }
+
+  async stop(): Promise<void> {
+    // The simulator goes first, so that a call that it stalls cannot hold up the app.
+    await this.alipay.stop();
+    await this.app.close();
+  }
+}

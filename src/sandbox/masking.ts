@@ -1,0 +1,8 @@
+/** A copy with every token and auth code cut down to its last four characters. */
+export function masked<T extends object>(fields: T): T {
+  const entries = Object.entries(fields).map(([name, value]: [string, unknown]) => {
+    const isSecret = /(Token|authCode)$/.test(name) && typeof value === 'string';
+    return [name, isSecret ? `••••${value.slice(-4)}` : value];
+  });
+  return Object.fromEntries(entries) as T;
+}

@@ -1,0 +1,48 @@
+import { createPrivateKey, createPublicKey, type KeyObject, sign, verify } from 'node:crypto';
+
+// Written apart from the gateway's signing, and sharing nothing with it, so that a mistake in one
+// shows against the other. It accepts only the one form that all of Ant's SDKs can read.
+
+const STRICT_FORM = /^algorithm=RSA256,keyVersion=\d+,signature=([A-Za-z0-9%]+)$/;
+
+export interface Envelope {
+  path: string;
+  clientId: string;
+  time: string;
+  body: string;
+}
+
+export class SimulatorSigner {
+  private readonly ownKey: KeyObject;
+  private readonly walletKeys: KeyObject[] = [];
+
+  constructor(privateKey: string) {
+    this.ownKey = createPrivateKey({
+      key: Buffer.from(privateKey, 'base64'),
+      format: 'der',
+      type: 'pkcs8',
+    });
+  }
+
+  trust(publicKey: string): void {
+    this.walletKeys.push(
+      createPublicKey({ key: Buffer.from(publicKey, 'base64'), format: 'der', type: 'spki' }),
+    );
+  }
+
+  sign(envelope: Envelope): string {
+    const signature = sign('RSA-SHA256', bytesOf(envelope), this.ownKey).toString('base64');
+    return `algorithm=RSA256, keyVersion=0, signature=${encodeURIComponent(signature)}`;
+  }
+
+  verify(envelope: Envelope, header: string): boolean {
+    const encoded = STRICT_FORM.exec(header)?.[1];
+    if (!encoded) return false;
+    const signature = Buffer.from(decodeURIComponent(encoded), 'base64');
+    return this.walletKeys.some((key) => verify('RSA-SHA256', bytesOf(envelope), key, signature));
+  }
+}
+
+function bytesOf({ path, clientId, time, body }: Envelope): Buffer {
+  return Buffer.from(`POST ${path}\n${[clientId, time, body].join('.')}`);
+}

@@ -1,0 +1,108 @@
+import { byId, element, fill } from '../wallet/dom.js';
+
+export interface Account {
+  id: string;
+  merchantName: string;
+  status: string;
+  refuses: boolean;
+}
+
+interface Delivery {
+  subscriber: string;
+  status: string;
+  authorizationId: string;
+  attempts: number;
+  lastError: string | null;
+}
+
+interface Exchange {
+  at: string;
+  from: string;
+  api: string;
+  signature: string;
+  behaviour: string;
+  request: object;
+  answer?: { result: { resultStatus: string; resultCode: string } };
+}
+
+export interface State {
+  behaviour: string;
+  accounts: Account[];
+  deliveries: Delivery[];
+  exchanges: Exchange[];
+}
+
+export function showLists({ accounts, deliveries, exchanges }: State): void {
+  const names = new Map(accounts.map(({ id, merchantName }) => [id, merchantName]));
+  showList(
+    'deliveries',
+    deliveries,
+    'None yet. Each unbinding owes Alipay+ a notice.',
+    (delivery) => deliveryRow(delivery, names.get(delivery.authorizationId)),
+  );
+  showList('exchanges', exchanges, 'None yet. Open a merchant on the phone.', exchangeRow);
+}
+
+/** Rows that have not changed stay as they are, so that an open one stays open. */
+function showList<T>(
+  id: string,
+  items: T[],
+  whenEmpty: string,
+  rowOf: (item: T) => HTMLElement[],
+): void {
+  const list = byId(id, HTMLUListElement);
+  const shown = new Map([...list.children].map((row) => [row.getAttribute('data-key'), row]));
+  const rows = items.map((item) => {
+    const key = JSON.stringify(item);
+    return shown.get(key) ?? element('li', { 'data-key': key }, ...rowOf(item));
+  });
+  fill(list, ...rows, rows.length === 0 && element('li', { class: 'muted' }, whenEmpty));
+}
+
+function deliveryRow(
+  { subscriber, status, attempts, lastError }: Delivery,
+  merchant = 'another customer',
+): HTMLElement[] {
+  const isDelivered = status === 'DELIVERED';
+  const tries = `${attempts} ${attempts === 1 ? 'attempt' : 'attempts'}`;
+  return [
+    element(
+      'div',
+      { class: 'line' },
+      element('b', {}, `${subscriber} for ${merchant}`),
+      badge(status, isDelivered),
+    ),
+    element('p', { class: 'muted' }, isDelivered ? 'Confirmed.' : `${tries}. ${lastError ?? ''}`),
+  ];
+}
+
+function exchangeRow({
+  at,
+  from,
+  api,
+  signature,
+  behaviour,
+  request,
+  answer,
+}: Exchange): HTMLElement[] {
+  const { resultStatus, resultCode } = answer?.result ?? {};
+  const silence = behaviour === 'slow' ? 'waiting' : 'no answer';
+  const summary = element(
+    'summary',
+    { class: 'line' },
+    element('b', {}, api.replace(/.*\//, '')),
+    element(
+      'span',
+      { class: 'muted' },
+      `from ${from}, ${new Date(at).toLocaleTimeString('en-GB')}`,
+    ),
+    badge(resultCode ?? silence, resultStatus === 'S'),
+  );
+  const json = (value: object) => element('pre', {}, JSON.stringify(value, null, 2));
+  const header = element('pre', {}, `Signature: ${signature.slice(0, 64)}…`);
+  return [element('details', {}, summary, header, json(request), answer && json(answer))];
+}
+
+function badge(label: string, isGood: boolean): HTMLElement {
+  return element('span', { class: `badge ${isGood ? 'good' : 'warning'}` }, label);
+}

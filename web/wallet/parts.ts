@@ -1,0 +1,76 @@
+import type { Authorization } from './api.js';
+import { byId, type Child, element } from './dom.js';
+import { text } from './messages.js';
+
+type Icon = 'back' | 'forward' | 'done' | 'notice' | 'lock' | 'card';
+
+export function icon(name: Icon): Child {
+  const source = byId('icons', HTMLTemplateElement).content.querySelector(`[data-icon="${name}"]`);
+  const copy = source && document.importNode(source, true);
+  copy?.setAttribute('aria-hidden', 'true');
+  return copy;
+}
+
+export function button(
+  label: string,
+  onTap: (tap: MouseEvent) => unknown,
+  style = '',
+): HTMLButtonElement {
+  const made = element('button', { type: 'button', class: `button ${style}` }, label);
+  made.addEventListener('click', onTap);
+  return made;
+}
+
+export function heading(title: string): HTMLElement {
+  return element('h1', { tabindex: '-1', dir: 'auto' }, title);
+}
+
+export function waiting(label: string): HTMLElement {
+  return element('p', { class: 'waiting muted', role: 'status' }, label);
+}
+
+export function backLink(): HTMLElement {
+  return element(
+    'a',
+    { class: 'back', href: '#/', 'aria-label': text.backToList },
+    icon('back'),
+    text.title,
+  );
+}
+
+export function backButton(): HTMLElement {
+  return element('a', { class: 'button', href: '#/' }, text.backToList);
+}
+
+export function badge({ status }: Authorization): HTMLElement {
+  const tone = { ACTIVE: 'good', EXPIRED: 'warning', REVOKED: '' }[status];
+  return element('span', { class: `badge ${tone}` }, text[status]);
+}
+
+/** The merchant's first letter, until its logo has loaded. */
+export function avatar({ merchantName, merchantLogoUrl }: Authorization): HTMLElement {
+  const initial = /[\p{L}\p{N}]/u.exec(merchantName)?.[0].toUpperCase();
+  const made = element('span', { class: 'avatar', 'aria-hidden': 'true' }, initial ?? icon('card'));
+  if (isHttps(merchantLogoUrl)) {
+    const logo = element('img', { alt: '', src: merchantLogoUrl });
+    logo.addEventListener('load', () => {
+      made.replaceChildren(logo);
+    });
+  }
+  return made;
+}
+
+/** Fills the middle of a screen. */
+export function message(name: Icon, title: HTMLElement, body: string): HTMLElement {
+  const symbol = element('span', { class: `avatar ${name}-symbol` }, icon(name));
+  return element('div', { class: 'message' }, symbol, title, element('p', {}, body));
+}
+
+export function notice(tone: 'calm' | 'warning', title: string, ...body: Child[]): HTMLElement {
+  const content = element('div', { class: 'stack' }, element('h2', {}, title), ...body);
+  return element('div', { class: `notice ${tone}` }, icon('notice'), content);
+}
+
+export function isHttps(url: string | null): url is string {
+  return /^https:\/\//i.test(url ?? '');
+}

@@ -17,7 +17,7 @@ import { Authorization, type AuthorizationStatus } from './authorization.entity'
 import { AuthorizationNotFound } from './authorization.errors';
 import { AuthorizationView } from './authorization.view';
 
-/** At least one of these must be given. */
+/** At least one must be given. An id that is named must have a value: a lost one widens nothing. */
 export interface AuthorizationFilter {
   customerId?: string;
   authClientId?: string;
@@ -105,6 +105,9 @@ export class AuthorizationsService {
     if (!customerId && !authClientId && !status) {
       throw InvalidInput.of('customerId', 'or authClientId or status is required');
     }
+    for (const id of ['customerId', 'authClientId'] as const) {
+      if (id in filter && !filter[id]) throw InvalidInput.of(id, 'must not be empty');
+    }
     const now = this.clock.now();
     const byStatus = {
       ACTIVE: { revokedAt: IsNull(), accessTokenExpiryTime: MoreThan(now) },
@@ -113,8 +116,8 @@ export class AuthorizationsService {
       REVOKED: { revokedAt: Not(IsNull()) },
     };
     return {
-      ...(customerId !== undefined && { customerId }),
-      ...(authClientId !== undefined && { authClientId }),
+      ...(customerId && { customerId }),
+      ...(authClientId && { authClientId }),
       ...(status && byStatus[status]),
     };
   }

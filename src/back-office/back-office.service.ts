@@ -40,7 +40,11 @@ export class BackOfficeService {
     if (!customerId && !authClientId)
       throw InvalidInput.of('customerId', 'or authClientId is required');
 
-    const filter = { customerId, authClientId, status: 'UNREVOKED' } as const;
+    const filter = {
+      ...(customerId && { customerId }),
+      ...(authClientId && { authClientId }),
+      status: 'UNREVOKED',
+    } as const;
     const result = { dryRun, matched: 0, revoked: 0, complete: true };
     if (dryRun) return { ...result, matched: await this.authorizations.count(filter) };
 

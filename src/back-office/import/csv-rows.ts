@@ -135,6 +135,12 @@ function rowOf(values: string[], line: number, { columns, names }: Header): RawR
   }
 
   const cells: Partial<Record<Column, string>> = {};
-  for (const [index, column] of columns.entries()) if (column) cells[column] = values[index];
+  for (const [index, column] of columns.entries())
+    if (column) cells[column] = unquoted(values[index]);
   return [{ line, cells }];
+}
+
+/** The parser leaves the quotes on a cell that has spaces after its closing quote. */
+function unquoted(cell = ''): string {
+  return cell.replace(/^ *"(.*)" +$/, '$1');
 }

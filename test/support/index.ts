@@ -1,0 +1,150 @@
+import { execFile } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { request } from 'node:http';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { DataSource } from 'typeorm';
+import { ACQUIRER_ID, CLIENT_ID, PSP_ID } from '../../src/sandbox';
+import { startTestService } from '../../src/testing';
+
+export const BIN = join(__dirname, '../../bin/mpp-auth.js');
+export const CANCEL_TOKEN = '/aps/api/v1/authorizations/cancelToken';
+export const CONSULT = 'authorizations/consultUnbinding';
+export const NOTIFY = 'authorizations/authNotify';
+export const PAST = '2020-01-01T00:00:00Z';
+
+/** One service for the tests of a file, with Alipay+ put back to normal after each. */
+export function useService(assign, options = {}) {
+  let service, apis;
+  beforeAll(async () => {
+    assign((service = await startTestService(options)));
+    apis = new Map(service.alipay.apis);
+  });
+  afterEach(() => {
+    service.alipay.behaviour = 'healthy';
+    service.alipay.refusals.clear();
+    for (const [api, answer] of apis) service.alipay.apis.set(api, answer);
+  });
+  afterAll(() => service.stop());
+}
+
+/** A service for one test. */
+export async function withService(options, work) {
+  const service = await startTestService(options);
+  try {
+    return await work(service);
+  } finally {
+    await service.stop();
+  }
+}
+
+/** Another instance on the same database. */
+export function withInstance(service, environment, work, modules = []) {
+  const { DATABASE_URL } = service.environment;
+  return withService({ modules, environment: { DATABASE_URL, ...environment } }, work);
+}
+
+export function useFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'mpp-auth-test-'));
+  afterAll(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+export const sql = (service, text, values = []) => service.app.get(DataSource).query(text, values);
+
+export const times = (count, make) => Promise.all(Array.from({ length: count }, (_, n) => make(n)));
+
+export const caseFile = async (service, { id }) =>
+  (await service.asInternal('support', 'GET', `/internal/v1/authorizations/${id}`)).body;
+
+export const noticesOf = (service, { accessToken }) =>
+  service.alipay.notices.filter((notice) => notice.accessToken === accessToken);
+
+export const callsTo = (service, api, { accessToken }) =>
+  service.alipay.exchanges.filter(
+    (call) => call.api === api && call.request.accessToken === accessToken,
+  );
+
+export const logsOf = (service) => service.logs.map((line) => JSON.parse(line));
+
+/** Waits for something that another process or a worker does. */
+export async function until(read) {
+  for (let tries = 0; tries < 3000; tries++) {
+    const value = await read();
+    if (value) return value;
+    await sleep(10);
+  }
+  throw new Error(`Never came true: ${read}`);
+}
+
+/** Runs `work` while another transaction holds the authorization's row. */
+export async function whileRowIsLocked(service, { id }, work) {
+  const runner = service.app.get(DataSource).createQueryRunner();
+  await runner.startTransaction();
+  await runner.query('SELECT FROM authorizations WHERE id = $1 FOR UPDATE', [id]);
+  const someoneWaits = async () =>
+    (
+      await sql(
+        service,
+        `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`,
+      )
+    ).length;
+  try {
+    await work({ untilSomeoneWaits: () => until(someoneWaits), query: runner.query.bind(runner) });
+  } finally {
+    await runner.commitTransaction();
+    await runner.release();
+  }
+}
+
+export function cli(args, environment, cwd = tmpdir()) {
+  const env = { PATH: process.env.PATH, ...environment };
+  return new Promise((resolve) => {
+    execFile(process.execPath, [BIN, ...args], { env, cwd }, (error, stdout, stderr) =>
+      resolve({ code: error?.code ?? 0, stdout, stderr }),
+    );
+  });
+}
+
+export const cancelBody = ({ accessToken }) =>
+  JSON.stringify({ pspId: PSP_ID, acquirerId: ACQUIRER_ID, accessToken });
+
+/** Sends exactly these bytes and headers, signed, and checks that the answer is signed in turn. */
+export async function rawCall(service, call) {
+  const { body, path = CANCEL_TOKEN, method = 'POST', clientId = CLIENT_ID, signedAs = {} } = call;
+  const { time = service.clock.now().toISOString(), header = (value) => value } = call;
+  const { signer } = service.alipay;
+  const signed = { path, clientId, time, body: String(body), ...signedAs };
+  const given = {
+    'client-id': clientId,
+    'request-time': time,
+    signature: header(signer.sign(signed)),
+    ...call.headers,
+  };
+  const headers = Object.fromEntries(Object.entries(given).filter(([, value]) => value));
+
+  const { port } = new URL(service.url);
+  const response = await new Promise((resolve, reject) => {
+    const target = {
+      host: '127.0.0.1',
+      port,
+      method,
+      path: call.requestLine ?? path,
+      headers,
+      agent: false,
+    };
+    request(target, resolve).on('error', reject).end(body);
+  });
+  const text = Buffer.concat(await response.toArray()).toString();
+
+  const answered = {
+    path: signed.path,
+    clientId: CLIENT_ID,
+    time: response.headers['response-time'],
+    body: text,
+  };
+  expect(response.statusCode).toBe(200);
+  expect(signer.verify(answered, response.headers.signature)).toBe(true);
+  return { ...JSON.parse(text).result, rawHeaders: response.rawHeaders };
+}

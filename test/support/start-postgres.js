@@ -1,0 +1,8 @@
+const { EmbeddedPostgres } = require('../../dist/sandbox');
+
+/** One server for the whole run, unless TEST_DATABASE_URL names one. Each test file adds a database. */
+module.exports = async () => {
+  if (process.env.TEST_DATABASE_URL) return;
+  globalThis.postgres = new EmbeddedPostgres();
+  process.env.TEST_DATABASE_URL = await globalThis.postgres.start();
+};

@@ -1,7 +1,8 @@
 module.exports = {
   transform: { '\\.ts$': ['ts-jest', { tsconfig: 'test/tsconfig.json' }] },
   roots: ['test'],
-  testPathIgnorePatterns: ['/test/browser/'],
+  // The suites in folders of their own need more than Node, and each has its own command.
+  testMatch: ['<rootDir>/test/*.spec.ts'],
   globalSetup: './test/support/start-postgres.js',
   globalTeardown: './test/support/stop-postgres.js',
   testTimeout: 60_000,

@@ -1,0 +1,39 @@
+import pg from 'pg';
+import { isAcceptedNotice } from '../dist/sandbox/index.js';
+
+const GIVE_UP_MS = 120_000;
+
+/**
+ * Lets a paused worker send the notices that these revoked records owe, and times it until each
+ * has been accepted and recorded. Pausing keeps the worker warm, and off the cores between rounds.
+ */
+export async function drain(worker, alipay, connectionString, revoked) {
+  const database = new pg.Client({ connectionString });
+  await database.connect();
+  const owed = new Set(revoked.map(({ accessToken }) => accessToken));
+  const allAccepted = new Promise((resolve, reject) => {
+    const giveUp = () => reject(new Error(`${owed.size} notices never came.`));
+    setTimeout(giveUp, GIVE_UP_MS).unref();
+    alipay.on('exchange', (exchange) => {
+      if (!isAcceptedNotice(exchange) || !owed.delete(exchange.request.accessToken)) {
+        reject(new Error(`A wrong or repeated notice: ${JSON.stringify(exchange)}`));
+      }
+      if (owed.size === 0) resolve();
+    });
+  });
+
+  const started = performance.now();
+  worker.child.kill('SIGCONT');
+  try {
+    await allAccepted;
+    const pending = `SELECT FROM deliveries WHERE status = 'PENDING' LIMIT 1`;
+    while ((await database.query(pending)).rowCount > 0) {
+      if (performance.now() - started > GIVE_UP_MS) throw new Error('Notices stay pending.');
+    }
+    return { rate: revoked.length / ((performance.now() - started) / 1000) };
+  } finally {
+    worker.child.kill('SIGSTOP');
+    alipay.removeAllListeners('exchange');
+    await database.end();
+  }
+}

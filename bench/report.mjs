@@ -1,0 +1,58 @@
+const whole = (number) => Math.round(number).toLocaleString('en');
+
+export function summarise(measured) {
+  const ratio = (one, other) => measured[one].rate / measured[other].rate;
+  const scale = Object.fromEntries(
+    ['check', 'cancel', 'list'].map((name) => [name, ratio(name, `${name}Small`)]),
+  );
+  return {
+    checkVsPeer: ratio('check', 'peer'),
+    cancelVsFloor: ratio('cancel', 'floor'),
+    drainVsCancel: ratio('drain', 'cancel'),
+    scaleRatio: Math.min(...Object.values(scale)),
+    scale,
+    ...measured,
+  };
+}
+
+export function printTable(figures) {
+  const { check, peer, cancel, floor, drain, megabytes, import: large, importSmall } = figures;
+  const speed = ({ rate, p99 }) => `${whole(rate)}/s${p99 ? `, p99 ${p99.toFixed(1)} ms` : ''}`;
+  const row = (ours, beside, ratio, target, isMet) => ({
+    ours,
+    beside,
+    ratio: ratio?.toFixed(2) ?? '',
+    target,
+    met: isMet ? 'yes' : 'NO',
+  });
+  const versus = (ours, other, least, also = '', alsoHolds = true) => {
+    const ratio = ours.rate / other.rate;
+    return row(speed(ours), speed(other), ratio, `${least}${also}`, ratio >= least && alsoHolds);
+  };
+  const cost = ({ seconds, megabytes }) => `${seconds.toFixed(1)} s, ${megabytes} MB`;
+  const growth = large.seconds / importSmall.seconds;
+
+  console.table({
+    'check / peer': versus(check, peer, 3, ', lower p99', check.p99 < peer.p99),
+    'cancel / floor': versus(cancel, floor, 0.7, ', p99 < 100 ms', cancel.p99 < 100),
+    'drain / cancel': versus(drain, cancel, 0.7),
+    'check 1M / 100k': versus(check, figures.checkSmall, 0.8),
+    'cancel 1M / 100k': versus(cancel, figures.cancelSmall, 0.8),
+    'list 1M / 100k': versus(figures.list, figures.listSmall, 0.8),
+    'import 1M / 100k': row(
+      cost(large),
+      cost(importSmall),
+      growth,
+      'about 10, < 180 s, < 300 MB',
+      growth < 11 && large.seconds < 180 && large.megabytes < 300,
+    ),
+    'sequential scans': row(`${figures.sequentialScans}`, '', null, '0', !figures.sequentialScans),
+    'peak memory': row(
+      `${megabytes.serve} MB serving`,
+      `${megabytes.worker} MB draining`,
+      null,
+      '< 300 MB',
+      Math.max(megabytes.serve, megabytes.worker) < 300,
+    ),
+  });
+}

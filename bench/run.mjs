@@ -1,0 +1,121 @@
+// Measures the service beside its peer and its floor. docs/performance.md has the method.
+
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { peakMegabytes } from '../test/support/server-process.js';
+import { callsBy } from './calls.mjs';
+import { drain } from './drain.mjs';
+import { measure } from './load.mjs';
+import { Records } from './records.mjs';
+import { printTable, summarise } from './report.mjs';
+import { BIN, query, Rig } from './rig.mjs';
+
+const ROUNDS = 5;
+const CALLS = { check: 50_000, introspect: 20_000, list: 10_000, cancel: 8000 };
+
+const { values: flags } = parseArgs({ options: { json: { type: 'boolean' } } });
+const progress = (text) => process.stderr.write(`${text}\n`);
+
+/** A warm-up, then rounds in which the contenders take turns, in alternating order. Gives medians. */
+async function compare(contenders, afterEach = {}) {
+  const samples = {};
+  for (let round = 0; round <= ROUNDS; round++) {
+    const turns = Object.entries(contenders);
+    for (const [name, run] of [
+      ...(round % 2 ? turns.reverse() : turns),
+      ...Object.entries(afterEach),
+    ]) {
+      const sample = await run();
+      progress(`${round ? `round ${round}` : 'warm-up'}: ${name} ${Math.round(sample.rate)}/s`);
+      if (round > 0) (samples[name] ??= []).push(sample);
+    }
+  }
+  return Object.fromEntries(Object.entries(samples).map(([name, all]) => [name, mediansOf(all)]));
+}
+
+function mediansOf(samples) {
+  const sorted = (key) => samples.map((sample) => sample[key]).sort((one, other) => one - other);
+  const [rates, middle] = [sorted('rate'), Math.floor(samples.length / 2)];
+  return { rate: rates[middle], p99: sorted('p99')[middle], range: [rates[0], rates.at(-1)] };
+}
+
+/** A connection reports its scans when it ends, so this is read while no server runs. */
+async function sequentialScans(...databases) {
+  const text = `SELECT sum(seq_scan)::int AS scans FROM pg_stat_user_tables
+                WHERE relname IN ('authorizations', 'tokens', 'events')`;
+  let total = 0;
+  for (const { url } of databases) total += (await query(url, text))[0].scans;
+  return total;
+}
+
+async function run(rig) {
+  progress('Importing 100,000 and 1,000,000 records, and copying them for the peer.');
+  const small = await rig.importInto('small', new Records(100_000));
+  const large = await rig.importInto('large', new Records(1_000_000));
+  const peerSettings = await rig.copyForPeer(large.records);
+  await query(rig.postgresUrl, 'CHECKPOINT');
+  const scansBefore = await sequentialScans(small, large);
+
+  const serve = ({ environment }, SERVE) => rig.serve([BIN, 'serve'], { ...environment, SERVE });
+  const ours = await serve(large, 'public,internal');
+  const oursSmall = await serve(small, 'public,internal');
+  const worker = await serve(large, 'worker');
+  worker.child.kill('SIGSTOP');
+  const peer = await rig.serve([join(import.meta.dirname, 'peer.mjs')], peerSettings);
+  const floor = await rig.serve([join(import.meta.dirname, 'floor.mjs')], large.environment);
+
+  const calls = callsBy(rig.callers);
+  const send = async (kind, server, records) =>
+    measure(server, await Promise.all(records.map(calls[kind])));
+  const read = (kind, server, { records }) => send(kind, server, records.random(CALLS[kind]));
+  const owed = [];
+  const cancel = (server, database) => {
+    const records = database.records.unused(CALLS.cancel);
+    if (database === large) owed.push(...records);
+    return send('cancel', server, records);
+  };
+
+  const measured = {
+    ...(await compare({
+      checkSmall: () => read('check', oursSmall, small),
+      check: () => read('check', ours, large),
+      peer: () => read('introspect', peer, large),
+    })),
+    ...(await compare({
+      listSmall: () => read('list', oursSmall, small),
+      list: () => read('list', ours, large),
+    })),
+    ...(await compare(
+      {
+        cancelSmall: () => cancel(oursSmall, small),
+        cancel: () => cancel(ours, large),
+        floor: () => cancel(floor, large),
+      },
+      { drain: () => drain(worker, rig.callers.alipay, large.url, owed.splice(0)) },
+    )),
+  };
+
+  const megabytes = {
+    serve: Math.max(peakMegabytes(ours.child), peakMegabytes(oursSmall.child)),
+    worker: peakMegabytes(worker.child),
+  };
+  for (const server of [ours, oursSmall, worker, floor]) await server.stop();
+  return summarise({
+    ...measured,
+    megabytes,
+    sequentialScans: (await sequentialScans(small, large)) - scansBefore,
+    import: large.imported,
+    importSmall: small.imported,
+  });
+}
+
+const rig = new Rig();
+process.once('SIGINT', () => rig.stop().finally(() => process.exit(130)));
+try {
+  await rig.start();
+  const figures = await run(rig);
+  if (flags.json) console.log(JSON.stringify(figures, null, 2));
+  else printTable(figures);
+} finally {
+  await rig.stop();
+}

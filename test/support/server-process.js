@@ -1,0 +1,57 @@
+const { spawn } = require('node:child_process');
+const { once } = require('node:events');
+const { closeSync, openSync, readFileSync } = require('node:fs');
+const { setTimeout: sleep } = require('node:timers/promises');
+const { freePort, isListening } = require('../../dist/sandbox');
+
+/** A real server process on a loopback port of its own, which it keeps when it is started again. */
+class ServerProcess {
+  /** `launch(port)` gives the command line and the environment. Output goes to `logFile`. */
+  constructor(logFile, launch) {
+    this.logFile = logFile;
+    this.launch = launch;
+  }
+
+  get url() {
+    return `http://127.0.0.1:${this.port}`;
+  }
+
+  async start() {
+    this.port ??= await freePort();
+    const { command, env, cwd } = this.launch(String(this.port));
+    const log = openSync(this.logFile, 'a');
+    this.child = spawn(command[0], command.slice(1), {
+      cwd,
+      env: { PATH: process.env.PATH, ...env },
+      stdio: ['ignore', log, log],
+    });
+    closeSync(log);
+    await once(this.child, 'spawn');
+
+    for (let tries = 0; !(await isListening(this.port)); tries++) {
+      if (this.child.exitCode !== null || tries === 2000) {
+        throw new Error(`${command.join(' ')} did not start:\n${this.log().slice(-2000)}`);
+      }
+      await sleep(25);
+    }
+    return this;
+  }
+
+  /** Gives the exit code. */
+  async stop(signal = 'SIGKILL') {
+    if (this.child?.kill(signal)) await once(this.child, 'exit');
+    return this.child?.exitCode;
+  }
+
+  log() {
+    return readFileSync(this.logFile, 'utf8');
+  }
+}
+
+/** The most memory that a running process has had resident, as Linux counts it. */
+function peakMegabytes({ pid }) {
+  const kibibytes = /VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1];
+  return Math.round((Number(kibibytes ?? 0) * 1024) / 1e6);
+}
+
+module.exports = { ServerProcess, peakMegabytes };

@@ -1,6 +1,7 @@
 import { ApiProperty, type ApiPropertyOptions } from '@nestjs/swagger';
 import { Transform } from 'class-transformer';
 import { ValidateBy } from 'class-validator';
+import { Field } from './field';
 import { parseTimestamp } from './timestamp';
 
 // Each decorator says once how a field is read, checked and shown in OpenAPI.
@@ -114,17 +115,18 @@ function field(
   { schema, read, problem }: FieldType,
 ): PropertyDecorator {
   const absent = optional ? undefined : 'is required';
-  const problemOf = (value: unknown) => (value === undefined ? absent : problem(value));
+  const rule = new Field(
+    (given) => (read && typeof given === 'string' ? read(given) : (given ?? undefined)),
+    (value) => (value === undefined ? absent : problem(value)),
+  );
   // From the original object, because class-transformer coerces a `Date` field loosely first.
-  const convert = Transform(({ obj, key }) => {
-    const value = (obj as Record<string, unknown>)[key] ?? undefined;
-    return read && typeof value === 'string' ? read(value) : value;
-  });
+  const convert = Transform(({ obj, key }) => rule.read((obj as Record<string, unknown>)[key]));
   const check = ValidateBy({
     name: 'field',
+    constraints: [rule],
     validator: {
-      validate: (value) => problemOf(value) === undefined,
-      defaultMessage: (failure) => problemOf(failure?.value) ?? '',
+      validate: (value) => rule.problem(value) === undefined,
+      defaultMessage: (failure) => rule.problem(failure?.value) ?? '',
     },
   });
   const document = ApiProperty({ ...schema, description, required: !optional } as typeof schema);

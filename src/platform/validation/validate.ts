@@ -2,6 +2,7 @@ import type { ArgumentMetadata, PipeTransform, Type } from '@nestjs/common';
 import { plainToInstance } from 'class-transformer';
 import { validateSync, type ValidationError } from 'class-validator';
 import { type FieldProblem, InvalidInput } from '../errors';
+import { readIfValid } from './field';
 
 type UnknownFields = 'refuse' | 'ignore';
 
@@ -19,6 +20,8 @@ export function validated<T extends object>(
   unknownFields: UnknownFields = 'refuse',
 ): T {
   if (!isRecord(input)) throw InvalidInput.of('body', 'must be a JSON object');
+  const valid = readIfValid(dto, input);
+  if (valid) return valid;
 
   const instance = plainToInstance(dto, input);
   const errors = validateSync(instance, {

@@ -13,6 +13,9 @@ const FIND = statement(`
   JOIN tokens AS t USING (hash)
   JOIN authorizations AS a ON a.id = t.authorization_id`);
 
+/** Small, so that the database works on one batch while this process answers another. */
+const BATCH_SIZE = 16;
+
 /** As much of an authorization as it takes to judge one of its tokens. */
 export interface TokenHolder {
   id: string;
@@ -30,7 +33,9 @@ export interface TokenHolder {
 /** Finds whose a token is. Every debit waits for this, and every answer is from the database. */
 @Injectable()
 export class TokenIndex {
-  private readonly findByHash = gathered((hashes: readonly Buffer[]) => this.findAll(hashes));
+  private readonly findByHash = gathered((hashes: readonly Buffer[]) => this.findAll(hashes), {
+    maxBatchSize: BATCH_SIZE,
+  });
 
   constructor(private readonly sql: Sql) {}
 

@@ -59,12 +59,17 @@ export class DeliveryLane {
     try {
       const claims = await this.queue.claim(this.subscriber.name, room);
       for (const claim of claims) this.start(claim);
-      if (claims.length === room) this.wake();
+      if (claims.length === room) this.refill();
       if (claims.length > 0) await sleep((1000 * claims.length) / perSecond);
     } catch (error) {
       this.logger.warn('cannot claim deliveries', { subscriber: this.subscriber.name, error });
       await sleep(PAUSE_AFTER_ERROR_MS);
     }
+  }
+
+  /** Waiting until half the lane is free makes for few and large claims. */
+  private refill(): void {
+    if (this.running.size <= this.limits.concurrency / 2) this.wake();
   }
 
   private start(claim: Claim): void {
@@ -75,7 +80,7 @@ export class DeliveryLane {
       })
       .finally(() => {
         this.running.delete(attempt);
-        this.wake();
+        this.refill();
       });
     this.running.add(attempt);
   }

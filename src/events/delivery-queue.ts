@@ -40,6 +40,9 @@ const FAIL = `
       )
   WHERE id = $1 AND attempts = $2 AND status = 'PENDING'`;
 
+/** Nobody waits for a success to be recorded, so it can wait for others. */
+const SHARE_A_COMMIT_MS = 10;
+
 export interface Claim {
   deliveryId: string;
   attempts: number;
@@ -60,10 +63,13 @@ export class DeliveryQueue {
     return rows.map(({ deliveryId, attempts, ...event }) => ({ deliveryId, attempts, event }));
   }
 
-  readonly succeed = gathered(async (claims: readonly Claim[]) => {
-    await this.dataSource.query(SUCCEED, [claims.map(({ deliveryId }) => deliveryId)]);
-    return claims.map(() => undefined);
-  });
+  readonly succeed = gathered(
+    async (claims: readonly Claim[]) => {
+      await this.dataSource.query(SUCCEED, [claims.map(({ deliveryId }) => deliveryId)]);
+      return claims.map(() => undefined);
+    },
+    { waitMs: SHARE_A_COMMIT_MS },
+  );
 
   async fail({ deliveryId, attempts }: Claim, error: unknown): Promise<void> {
     await this.dataSource.query(FAIL, [

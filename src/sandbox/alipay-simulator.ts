@@ -1,7 +1,6 @@
 import { EventEmitter, once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ACQUIRER_ID, CLIENT_ID, type Credentials, PSP_ID } from './credentials';
 import { LOOPBACK } from './ports';
@@ -64,7 +63,12 @@ export class AlipaySimulator extends EventEmitter<{ exchange: [Exchange] }> {
   /** @internal */
   readonly signer: SimulatorSigner;
   private readonly server = createServer({ keepAliveTimeout: 60_000 }, (request, response) => {
-    this.receive(request, response).catch(() => response.destroy());
+    let body = '';
+    request.setEncoding('utf8').on('data', (text: string) => (body += text));
+    request.on(
+      'end',
+      () => void this.receive(request, body, response).catch(() => response.destroy()),
+    );
   });
 
   /** @internal */
@@ -137,14 +141,18 @@ export class AlipaySimulator extends EventEmitter<{ exchange: [Exchange] }> {
     return exchange.answer;
   }
 
-  private async receive(request: IncomingMessage, response: ServerResponse): Promise<void> {
+  private async receive(
+    request: IncomingMessage,
+    body: string,
+    response: ServerResponse,
+  ): Promise<void> {
     const header = (name: string) => String(request.headers[name]);
     const path = request.url ?? '';
     const received = {
       path,
       clientId: header('client-id'),
       time: header('request-time'),
-      body: await text(request),
+      body,
     };
     const { behaviour } = this;
     const api = path.slice(API_ROOT.length);

@@ -5,8 +5,6 @@ import type { PoolClient } from 'pg';
 import { DataSource, type EntityManager } from 'typeorm';
 import { poolOf } from './data-source';
 
-const MAX_GATHERED = 256;
-
 export interface Statement {
   /** Makes each connection prepare the statement once. */
   name: string;
@@ -35,16 +33,18 @@ export class Sql {
 }
 
 /**
- * Serves the calls of one turn of the event loop with one query. Nothing is remembered, and the
- * query starts after the last of its calls, so each caller sees all that was committed before it.
+ * Serves the calls of one turn of the event loop, or of `waitMs`, with one query. Nothing is
+ * remembered, and the query starts after the last of its calls, so each caller sees all that was
+ * committed before it.
  */
 export function gathered<Key, Value>(
   serve: (keys: readonly Key[]) => Promise<Value[]>,
+  { maxBatchSize = 256, waitMs = 0 } = {},
 ): (key: Key) => Promise<Value> {
   const loader = new DataLoader(serve, {
     cache: false,
-    maxBatchSize: MAX_GATHERED,
-    batchScheduleFn: (dispatch) => setImmediate(dispatch),
+    maxBatchSize,
+    batchScheduleFn: (dispatch) => (waitMs ? setTimeout(dispatch, waitMs) : setImmediate(dispatch)),
   });
   return (key) => loader.load(key);
 }

@@ -54,7 +54,10 @@ export class Rig {
     const url = await this.#createDatabase(name);
     const environment = environmentFor(this.#credentials, url, this.alipayUrl);
     const run = (...args) =>
-      promisify(execFile)(process.execPath, [BIN, ...args], { env: environment, cwd: this.#folder });
+      promisify(execFile)(process.execPath, [BIN, ...args], {
+        env: environment,
+        cwd: this.#folder,
+      });
     await records.writeCsv(join(this.#folder, 'records.csv'));
     await run('migrate');
 

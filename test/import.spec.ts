@@ -150,7 +150,10 @@ it.each([
   ['big5', '商店'],
 ])('needs --encoding for %s, however late it shows', async (encoding, name) => {
   const token = generateSecret();
-  const content = encode(`${HEADER}${'\n'.padStart(1000).repeat(70)}${row(token, { name })}`, encoding);
+  const content = encode(
+    `${HEADER}${'\n'.padStart(1000).repeat(70)}${row(token, { name })}`,
+    encoding,
+  );
 
   await expect(importing(content)).rejects.toThrow('--encoding');
   await importing(content, { encoding });

@@ -1,11 +1,9 @@
 import { HttpModule } from '@nestjs/axios';
-import { Module, type OnApplicationBootstrap } from '@nestjs/common';
-import { APP_FILTER, HttpAdapterHost } from '@nestjs/core';
-import { fastifyOf, Settings } from '../platform';
+import { Module } from '@nestjs/common';
+import { APP_FILTER } from '@nestjs/core';
 import { AlipayResponder } from './alipay-responder';
 import { AlipayClient } from './alipay.client';
 import { EdgeFilter } from './edge.filter';
-import { keepBodiesRaw } from './inbound-call';
 import { Signatures } from './signatures';
 
 @Module({
@@ -20,14 +18,4 @@ import { Signatures } from './signatures';
   ],
   exports: [AlipayClient, Signatures],
 })
-export class AlipayGatewayModule implements OnApplicationBootstrap {
-  constructor(
-    private readonly host: HttpAdapterHost,
-    private readonly settings: Settings,
-  ) {}
-
-  onApplicationBootstrap(): void {
-    const fastify = fastifyOf(this.host);
-    if (fastify) keepBodiesRaw(fastify, this.settings);
-  }
-}
+export class AlipayGatewayModule {}

@@ -1,16 +1,7 @@
-import {
-  applyDecorators,
-  HttpCode,
-  Post,
-  type Type,
-  UseGuards,
-  UseInterceptors,
-  UsePipes,
-} from '@nestjs/common';
+import { applyDecorators, HttpCode, Post, type Type, UseGuards, UsePipes } from '@nestjs/common';
 import { ApiOkResponse, ApiSecurity, ApiTags } from '@nestjs/swagger';
 import { DtoPipe } from '../platform';
 import { AlipayCallGuard } from './alipay-call.guard';
-import { AlipayResponder } from './alipay-responder';
 import { API_ROOT } from './inbound-call';
 import { AlipayAnswer } from './results';
 
@@ -25,7 +16,6 @@ export function AlipayRoute(api: string, answer: Type = AlipayAnswer): MethodDec
     HttpCode(200),
     UseGuards(AlipayCallGuard),
     UsePipes(new DtoPipe('ignore')),
-    UseInterceptors(AlipayResponder),
     ApiTags('Alipay+'),
     ApiSecurity('alipay'),
     ApiOkResponse({ type: answer, description: 'Signed. F and U come with HTTP 200 too.' }),

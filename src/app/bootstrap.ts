@@ -13,6 +13,7 @@ import {
   serveApiDocs,
   Settings,
   SetupError,
+  tuneHeap,
 } from '../platform';
 import { platformFor, rootModule, type ServiceOptions } from './mpp-authorization.module';
 
@@ -23,6 +24,7 @@ export async function bootstrap({
   modules,
   environment,
 }: ServiceOptions = {}): Promise<NestFastifyApplication> {
+  tuneHeap();
   const platform = platformFor(new Settings(environment ?? loadEnvironment()));
   const app = await startApp(platform, modules);
   collectDefaultMetrics({ register: app.get(Metrics) });

@@ -10,6 +10,7 @@ import {
   readEnvFile,
   Settings,
   SetupError,
+  tuneHeap,
 } from '../platform';
 
 /** Recorded as the actor of what a command changes. */
@@ -39,6 +40,7 @@ export class CommandContext {
     command: Command,
     work: (app: INestApplicationContext) => Promise<T>,
   ): Promise<T> {
+    tuneHeap();
     // A command may take its time, and its output is for people.
     const overrides = { DATABASE_TIMEOUT_MS: '0', LOG_LEVEL: 'silent' };
     const settings = new Settings({ ...this.environment(command), ...overrides }, []);

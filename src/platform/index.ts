@@ -31,13 +31,14 @@ export {
   NoSuchRoute,
   SetupError,
 } from './errors';
+export { tuneHeap } from './heap';
 export { HousekeepingService } from './housekeeping.service';
 export { BATCH_BUDGET_MS, fastifyOf, HttpLifecycle } from './http/http-lifecycle';
 export { MAX_BODY_BYTES, parseJson } from './http/json-body';
 export { serveApiDocs } from './http/openapi';
 export { ApiPageResponse, type Page, PageQuery, readPage } from './http/paging';
 export { asDomainError, ProblemFilter } from './http/problem.filter';
-export { type HttpRequest, requestOf, uriOf } from './http/request';
+export { areaOf, type HttpRequest, requestOf, uriOf } from './http/request';
 export { sendFile } from './http/static-files';
 export { JsonLogger } from './json-logger';
 export { Metrics } from './metrics';

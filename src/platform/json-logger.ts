@@ -1,5 +1,5 @@
 import type { LoggerService } from '@nestjs/common';
-import { type DestinationStream, type Level, type Logger, pino } from 'pino';
+import { destination, type DestinationStream, type Level, type Logger, pino } from 'pino';
 import { codeOf, messageOf } from './errors';
 
 const NEST_START_UP = new Set<unknown>(['RoutesResolver', 'RouterExplorer', 'NestApplication']);
@@ -8,7 +8,7 @@ const NEST_START_UP = new Set<unknown>(['RoutesResolver', 'RouterExplorer', 'Nes
 export class JsonLogger implements LoggerService {
   private readonly pino: Logger;
 
-  constructor(level: string, destination?: DestinationStream) {
+  constructor(level: string, output: DestinationStream = gatheringStdout()) {
     this.pino = pino(
       {
         level,
@@ -16,7 +16,7 @@ export class JsonLogger implements LoggerService {
         formatters: { level: (label) => ({ level: label }) },
         serializers: { error: describeError },
       },
-      destination,
+      output,
     );
   }
 
@@ -48,6 +48,26 @@ export class JsonLogger implements LoggerService {
     }
     this.pino[level](fields, typeof message === 'string' ? message : undefined);
   }
+}
+
+let stdout: DestinationStream | undefined;
+
+/** The lines of one turn of the event loop share a write, and the last ones go out at exit. */
+function gatheringStdout(): DestinationStream {
+  if (stdout) return stdout;
+  const sink = destination({ sync: true });
+  let lines = '';
+  const flush = () => {
+    if (lines) sink.write(lines);
+    lines = '';
+  };
+  process.on('exit', flush);
+  return (stdout = {
+    write(line) {
+      if (!lines) setImmediate(flush);
+      lines += line;
+    },
+  });
 }
 
 /** Errors of drivers and HTTP clients carry their input, so only known parts are logged. */

@@ -4,8 +4,8 @@ import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { Settings } from '../config/settings';
 import { DomainError } from '../errors';
-import { MAX_BODY_BYTES, parseJson } from './json-body';
-import { type HttpRequest, uriOf } from './request';
+import { readBodies } from './body-reader';
+import { areaOf, type HttpRequest } from './request';
 import { RequestReporter } from './request-reporter';
 
 /** Alipay+ waits 5 s for an answer, so every caller gets one before that. */
@@ -40,7 +40,7 @@ export class HttpLifecycle implements OnModuleInit, OnModuleDestroy {
     if (!fastify) return;
 
     for (const property of ['caller', 'outcome', 'finish']) fastify.decorateRequest(property);
-    readBodiesAsJson(fastify);
+    readBodies(fastify);
     fastify.addHook('onRequest', (request, reply, done) => {
       done(this.admit(request, reply));
     });
@@ -71,7 +71,7 @@ export class HttpLifecycle implements OnModuleInit, OnModuleDestroy {
     reply.header('x-request-id', request.id).header('cache-control', 'no-store');
 
     // Each kind of caller has its own allowance: stalled consultations cannot crowd out checks.
-    const area = (/^\/(aps|wallet|internal)\//.exec(uriOf(request))?.[1] ?? 'other') as Area;
+    const area = areaOf(request);
     const admitted = ++this.inFlight[area] <= this.settings.http.maxConcurrentRequests;
     const deadline = setTimeout(answerLate, REQUEST_DEADLINE_MS, request, reply);
     request.finish = (status) => {
@@ -86,8 +86,6 @@ export class HttpLifecycle implements OnModuleInit, OnModuleDestroy {
   }
 }
 
-type Area = 'aps' | 'wallet' | 'internal' | 'other';
-
 function answerLate(request: TrackedRequest, reply: FastifyReply): void {
   if (reply.sent || reply.raw.headersSent) {
     // A handler that writes to the raw response never passes `onSend`.
@@ -96,23 +94,4 @@ function answerLate(request: TrackedRequest, reply: FastifyReply): void {
   }
   const message = 'The request took too long, and may or may not have taken effect. Try again.';
   reply.header('connection', 'close').send(new DomainError('unavailable', 'TIMEOUT', message));
-}
-
-/** Whatever `Content-Type` says: no route takes cookies, so a forged form gains nothing. */
-function readBodiesAsJson(fastify: FastifyInstance): void {
-  fastify.removeAllContentTypeParsers();
-  fastify.addContentTypeParser<Buffer>(
-    ['application/json', '*'],
-    { parseAs: 'buffer', bodyLimit: MAX_BODY_BYTES },
-    (_request, bytes, done) => {
-      let body: unknown;
-      try {
-        body = bytes.length > 0 ? parseJson(bytes) : undefined;
-      } catch (error) {
-        done(error as Error);
-        return;
-      }
-      done(null, body);
-    },
-  );
 }

@@ -4,7 +4,6 @@ import { ApiProperty, ApiPropertyOptional } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { isDatabaseOutage } from '../database/outage';
 import { DomainError, type ErrorKind, NoSuchRoute } from '../errors';
-import { BodyTooLarge } from './json-body';
 import type { HttpRequest } from './request';
 
 const STATUS: Record<ErrorKind, number> = {
@@ -73,7 +72,6 @@ export function asDomainError(cause: unknown, request: HttpRequest): DomainError
 /** Nest and Fastify throw these, and so may a team's controller. */
 function fromHttpException(cause: HttpException, request: HttpRequest): DomainError {
   const status = cause.getStatus();
-  if (status === 413) return new BodyTooLarge();
   // Nest's message quotes the URL, where a caller may have put a token.
   if (status === 404 && request.is404) return new NoSuchRoute();
 

@@ -17,3 +17,10 @@ export function requestOf(context: ExecutionContext): HttpRequest {
 export function uriOf({ url }: FastifyRequest): string {
   return url.startsWith('/') ? url : url.replace(/^https?:\/\/[^/]*/i, '');
 }
+
+type Area = 'aps' | 'wallet' | 'internal' | 'other';
+
+/** The kind of caller that the path is for. */
+export function areaOf(request: FastifyRequest): Area {
+  return (/^\/(aps|wallet|internal)(?:[/?]|$)/.exec(uriOf(request))?.[1] ?? 'other') as Area;
+}

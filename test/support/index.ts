@@ -69,8 +69,8 @@ export const callsTo = (service, api, { accessToken }) =>
 export const logsOf = (service) => service.logs.map((line) => JSON.parse(line));
 
 /** Waits for something that another process or a worker does. */
-export async function until(read) {
-  for (let tries = 0; tries < 3000; tries++) {
+export async function until(read, seconds = 30) {
+  for (let tries = 0; tries < seconds * 100; tries++) {
     const value = await read();
     if (value) return value;
     await sleep(10);

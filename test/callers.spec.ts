@@ -133,7 +133,7 @@ it.each([
     const paths = {
       alipay: CANCEL_TOKEN,
       wallet: LIST,
-      pages: '/wallet',
+      pages: '/wallet/',
       internal: '/internal/v1/deliveries',
       metrics: '/metrics',
       docs: '/docs-json',

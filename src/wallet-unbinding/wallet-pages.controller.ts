@@ -19,8 +19,9 @@ export class WalletPagesController {
     reply.redirect('wallet/', 308);
   }
 
-  @Get(':file')
-  file(@Res() reply: FastifyReply, @Param('file') file: string): Promise<void> {
+  // Nest lets only a wildcard be empty, as it is in `/wallet/`.
+  @Get('*')
+  file(@Res() reply: FastifyReply, @Param('*') file: string): Promise<void> {
     if (!this.settings.serve.has('public')) throw new NoSuchRoute();
     return sendFile(reply, join(WEB_ROOT, 'wallet'), file || 'index.html', ALLOW_LOGOS);
   }

@@ -266,7 +266,9 @@ describe('the sign-in token', () => {
     const response = await page.goto(`${service.url}/wallet#token=${token}`);
     await shows(page, 'No merchants yet');
 
-    const kept = await page.evaluate('[location.href, localStorage, sessionStorage, document.cookie]');
+    const kept = await page.evaluate(
+      '[location.href, localStorage, sessionStorage, document.cookie]',
+    );
     expect(JSON.stringify([urls, kept, service.logs])).not.toContain(token);
     expect(response.headers()['content-security-policy']).toMatch(
       /^default-src 'none'; script-src 'self'; style-src 'self';/,

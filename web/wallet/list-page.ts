@@ -60,9 +60,8 @@ function row(authorization: Authorization): HTMLElement {
       'div',
       {},
       element('strong', { dir: 'auto' }, merchantName),
-      element('span', { class: 'muted' }, when),
+      status === 'EXPIRED' ? badge(authorization) : element('span', { class: 'muted' }, when),
     ),
-    status === 'EXPIRED' && badge(authorization),
     icon('forward'),
   );
   return element('li', {}, link);

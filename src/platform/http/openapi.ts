@@ -44,5 +44,8 @@ function describeApi(app: NestFastifyApplication): OpenAPIObject {
       description: 'SHA256withRSA over the request, with Client-Id and Request-Time.',
     })
     .build();
-  return SwaggerModule.createDocument(app, outline, { extraModels: [Problem] });
+  return SwaggerModule.createDocument(app, outline, {
+    extraModels: [Problem],
+    autoTagControllers: false,
+  });
 }

@@ -1,0 +1,64 @@
+# PostgreSQL, Redis, a migration step and two instances. See docs/deployment.md.
+
+x-service: &service
+  build: .
+  env_file: .env
+  environment:
+    DATABASE_URL: postgres://mpp:${POSTGRES_PASSWORD:?set it in .env}@postgres/mpp
+    REDIS_URL: redis://redis
+    HOST: 0.0.0.0
+    PORT: 3000
+  read_only: true
+
+x-instance: &instance
+  <<: *service
+  restart: unless-stopped
+  stop_grace_period: 15s
+  depends_on:
+    migrate: { condition: service_completed_successfully }
+    redis: { condition: service_started }
+  healthcheck:
+    test:
+      - CMD
+      - node
+      - --eval
+      - fetch('http://127.0.0.1:3000/health/ready').then(({ ok }) => process.exit(+!ok))
+    interval: 10s
+
+services:
+  postgres:
+    image: postgres:17
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: mpp
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set it in .env}
+    volumes: [postgres:/var/lib/postgresql/data]
+    healthcheck:
+      # Over TCP: while the image sets up a new database, only the socket answers.
+      test: [CMD, pg_isready, --host=127.0.0.1, --username=mpp]
+      interval: 2s
+      retries: 30
+
+  # It holds only consultations. Losing one makes a customer reopen a page.
+  redis:
+    image: redis:7
+    restart: unless-stopped
+    command: [redis-server, --save, '', --maxmemory, 256mb, --maxmemory-policy, volatile-ttl]
+
+  migrate:
+    <<: *service
+    command: [migrate]
+    depends_on:
+      postgres: { condition: service_healthy }
+
+  # On loopback, because these ports serve /internal too. A proxy publishes /aps and /wallet.
+  first:
+    <<: *instance
+    ports: ['127.0.0.1:3001:3000']
+
+  second:
+    <<: *instance
+    ports: ['127.0.0.1:3002:3000']
+
+volumes:
+  postgres:

@@ -1,0 +1,15 @@
+import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { Migrations } from 'mpp-authorization-service';
+import { CreateInbox1800000000000 } from './create-inbox.migration';
+import { InboxMessage } from './inbox-message.entity';
+import { InboxController } from './inbox.controller';
+import { InboxSubscriber } from './inbox.subscriber';
+
+@Migrations(CreateInbox1800000000000)
+@Module({
+  imports: [TypeOrmModule.forFeature([InboxMessage])],
+  controllers: [InboxController],
+  providers: [InboxSubscriber],
+})
+export class InboxModule {}

@@ -1,0 +1,4 @@
+import { runCli } from 'mpp-authorization-service';
+import { InboxModule } from './inbox.module';
+
+void runCli({ modules: [InboxModule] });

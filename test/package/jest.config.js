@@ -1,0 +1,12 @@
+const { transform, globalSetup, globalTeardown } = require('../../jest.config');
+
+module.exports = {
+  rootDir: '../..',
+  roots: ['test/package'],
+  transform,
+  globalSetup,
+  globalTeardown,
+  testTimeout: 900_000,
+  maxWorkers: 1,
+  verbose: true,
+};

@@ -41,6 +41,7 @@ it.each([
   ['UTF-16', (csv) => encode(csv, 'utf-16le', { addBOM: true })],
   ['UTF-16 with no mark', (csv) => encode(csv, 'utf-16be')],
   ['Windows-1252', (csv) => encode(csv, 'windows-1252')],
+  ['accents as separate characters', (csv) => csv.normalize('NFD')],
   ['CRLF', (csv) => csv.replaceAll('\n', '\r\n')],
   ['CR, and no last line break', (csv) => csv.trim().replaceAll('\n', '\r')],
   ['semicolons', (csv) => `sep=;\n${csv.replaceAll(',', ';')}`],

@@ -10,7 +10,7 @@ export function consentFields(consent: ConsentDto | Authorization) {
     customerId: consent.customerId,
     authClientId: consent.authClientId,
     referenceMerchantId: consent.referenceMerchantId,
-    merchantName: consent.merchantName,
+    merchantName: consent.merchantName.normalize(),
     merchantLogoUrl: consent.merchantLogoUrl ?? null,
     merchantAccountUrl: consent.merchantAccountUrl ?? null,
     acquirerId: consent.acquirerId ?? null,

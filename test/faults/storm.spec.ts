@@ -65,6 +65,17 @@ describe('both instances', () => {
     await recovery();
   });
 
+  it('are killed while Alipay+ is down', async () => {
+    fleet.alipay.behaviour = 'down';
+    await acknowledged(100);
+    await fleet.killInstances();
+
+    fleet.alipay.behaviour = 'healthy';
+    await fleet.startInstances();
+    await recovery();
+    expect(traffic.breaches).toEqual([]);
+  });
+
   it('are killed in mid-send', async () => {
     const underWay = () =>
       fleet.alipay.exchanges.filter(

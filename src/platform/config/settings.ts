@@ -77,7 +77,7 @@ export class Settings {
       authCodePrefix: env.optional('AUTH_CODE_PREFIX', tokenPrefix) ?? '28101013',
     };
     this.deliveries = {
-      concurrency: env.optional('DELIVERY_CONCURRENCY', integer(1, 1000)) ?? 64,
+      concurrency: env.optional('DELIVERY_CONCURRENCY', integer(1, 1000)) ?? 128,
       perSecond: env.optional('DELIVERIES_PER_SECOND', integer(1, 100_000)) ?? 5000,
       leaseSeconds: env.optional('DELIVERY_LEASE_SECONDS', integer(1, 3600)) ?? 30,
       retentionDays: env.optional('DELIVERY_RETENTION_DAYS', integer(1, 36_500)) ?? 30,

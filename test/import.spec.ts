@@ -91,6 +91,26 @@ it.each([
   });
 });
 
+it('refuses a row which says that it has been revoked', async () => {
+  const endings = [
+    'ACTIVE,',
+    'expired,NULL',
+    'unrevoked,0000-00-00',
+    'Revoked,',
+    'TOKEN_CANCELED,',
+    ',2026-01-31',
+  ];
+  const tokens = endings.map(() => generateSecret());
+  const rows = endings.map((ending, n) => `${row(tokens[n])},${ending}`);
+  const ended = 'says that the authorization has ended, and importing would make it live';
+
+  expect(await importing([`${HEADER},Status,revoked_at`, ...rows].join('\n'))).toMatchObject({
+    created: 3,
+    problems: [`5 status ${ended}`, `6 status ${ended}`, `7 revokedAt ${ended}`],
+  });
+  expect((await service.check(tokens[3])).reason).toBe('UNKNOWN');
+});
+
 it.each([
   ['2099-01-31 10:00', { timezone: 'Asia/Singapore' }, TIME],
   ['2099/1/31 10:00:00', { timezone: '+08:00' }, TIME],
@@ -238,10 +258,10 @@ it('foretells on a dry run what an import does, and repeats without reviving', a
 it('says by its exit code whether every row went in', async () => {
   const run = (content) => cli(['import', save(content)], service.environment);
 
-  expect(await run(`${HEADER},status\n${row(generateSecret())},x`)).toEqual({
+  expect(await run(`${HEADER},notes\n${row(generateSecret())},x`)).toEqual({
     code: 0,
     stdout: 'Imported 1, already on record 0, refused 0.\n',
-    stderr: 'Reading CSV in utf-8.\nIgnoring the columns: status\n',
+    stderr: 'Reading CSV in utf-8.\nIgnoring the columns: notes\n',
   });
   expect(await run(`${HEADER}\n${row('')}`)).toMatchObject({
     code: 1,

@@ -1,9 +1,11 @@
 import type { RegistrationDto } from '../../authorizations';
 import type { FieldProblem } from '../../platform';
 
-export type Column = keyof RegistrationDto;
+export type Column = keyof RegistrationDto | 'status' | 'revokedAt';
 
-export const COLUMN_KINDS: Record<Column, 'id' | 'text' | 'time' | 'list'> = {
+export type FieldKind = 'id' | 'text' | 'time' | 'list';
+
+export const COLUMN_KINDS: Record<Column, FieldKind | 'ending'> = {
   customerId: 'id',
   authClientId: 'id',
   referenceMerchantId: 'id',
@@ -17,6 +19,9 @@ export const COLUMN_KINDS: Record<Column, 'id' | 'text' | 'time' | 'list'> = {
   accessTokenExpiryTime: 'time',
   refreshToken: 'id',
   refreshTokenExpiryTime: 'time',
+  // Never stored: read only so that a whole table's export cannot revive what has been revoked.
+  status: 'ending',
+  revokedAt: 'ending',
 };
 
 export const REQUIRED_COLUMNS: Column[] = [

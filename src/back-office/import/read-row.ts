@@ -1,6 +1,6 @@
 import { RegistrationDto } from '../../authorizations';
 import { type FieldProblem, InvalidInput, isRecord, messageOf, validated } from '../../platform';
-import { type Column, COLUMN_KINDS, type RawRow } from './columns';
+import { type Column, type FieldKind, COLUMN_KINDS, type RawRow } from './columns';
 import { readTime, type TimeOptions } from './times';
 
 export interface GoodRow {
@@ -15,6 +15,7 @@ export interface BadRow {
 }
 
 const NO_VALUE = /^(|NULL|null|\\N|#N\/A)$/;
+const ENDED = /(?<![a-z])(revoked|cancell?ed|unbound|terminated|deleted|disabled|inactive)/i;
 const SCIENTIFIC = /^\d([.,]\d+e[+-]?|e[+-])\d{1,3}$/i;
 const FORMATTED_NUMBER = /^(\d+[.,]0+|\d{1,3}([,.\s'’]\d{3})+([.,]0+)?)$/;
 
@@ -27,7 +28,9 @@ export function readRow(row: RawRow, options: TimeOptions): GoodRow | BadRow {
   const problems: FieldProblem[] = [];
   for (const [field, cell] of Object.entries(row.cells)) {
     try {
-      fields[field] = readCell(field as Column, cell, options);
+      const kind = COLUMN_KINDS[field as Column];
+      if (kind === 'ending') assertNotEnded(field, cell);
+      else fields[field] = readCell(kind, cell, options);
     } catch (error) {
       problems.push({ field, message: messageOf(error) });
     }
@@ -44,9 +47,16 @@ export function readRow(row: RawRow, options: TimeOptions): GoodRow | BadRow {
   return { line, problems };
 }
 
-function readCell(column: Column, cell: unknown, options: TimeOptions): unknown {
+function assertNotEnded(field: string, cell: unknown): void {
+  // Some databases write "never" as a time of zeros.
+  if ((field === 'status' ? ENDED : /[1-9]/).test(JSON.stringify(cell))) {
+    throw new Error('says that the authorization has ended, and importing would make it live');
+  }
+}
+
+function readCell(kind: FieldKind, cell: unknown, options: TimeOptions): unknown {
   if (typeof cell === 'number') {
-    if (Number.isSafeInteger(cell)) return readCell(column, String(cell), options);
+    if (Number.isSafeInteger(cell)) return readCell(kind, String(cell), options);
     throw new Error('is a JSON number that may have lost digits; write it as a string');
   }
   if (typeof cell !== 'string') {
@@ -63,7 +73,7 @@ function readCell(column: Column, cell: unknown, options: TimeOptions): unknown 
   // An unclosed quote swallows rows, and could pair one row's customer with another's token.
   if (/[\r\n]/.test(text)) throw new Error('runs over several lines; is a quote left open?');
 
-  switch (COLUMN_KINDS[column]) {
+  switch (kind) {
     case 'id':
       return readId(text);
     case 'time':

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 
-export const CONNECTIONS = 32;
+const CONNECTIONS = 32;
 
 export function requestBytes(method, path, headers, body = '') {
   const lines = Object.entries({

@@ -11,7 +11,7 @@ const { PORT, DATABASE_URL, ALIPAY_CLIENT_ID, ALIPAY_PUBLIC_KEYS, MPP_PRIVATE_KE
 const der = (base64, type) => ({ key: Buffer.from(base64, 'base64'), format: 'der', type });
 const theirKey = createPublicKey(der(ALIPAY_PUBLIC_KEYS, 'spki'));
 const ourKey = createPrivateKey(der(MPP_PRIVATE_KEY, 'pkcs8'));
-const pool = new pg.Pool({ connectionString: DATABASE_URL, max: 10 });
+const pool = new pg.Pool({ connectionString: DATABASE_URL, max: 10, idleTimeoutMillis: 180_000 });
 const signOffThread = promisify(sign);
 
 const REVOKE = `

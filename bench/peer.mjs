@@ -1,12 +1,12 @@
 // The peer: oidc-provider's token introspection on the same PostgreSQL. It has the best case: one
-// prepared look-up by primary key, a pool as large as ours, no grant to check and no request log.
+// prepared look-up by primary key, a pool like ours, no grant to check and no request log.
 
 import { generateKeyPairSync } from 'node:crypto';
 import Provider from 'oidc-provider';
 import pg from 'pg';
 
 const { PORT, DATABASE_URL, CLIENT_SECRET } = process.env;
-const pool = new pg.Pool({ connectionString: DATABASE_URL, max: 10 });
+const pool = new pg.Pool({ connectionString: DATABASE_URL, max: 10, idleTimeoutMillis: 180_000 });
 
 class PostgresAdapter {
   constructor(model) {

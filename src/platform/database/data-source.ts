@@ -8,6 +8,11 @@ import { MIGRATIONS } from './migrations';
 export type Migration = new () => MigrationInterface;
 
 const CONNECT_TIMEOUT_MS = 3000;
+/**
+ * A new connection is slow until its server process has mapped the pages that it reads, so a lull
+ * must not close the warm ones. This is still shorter than the idle limits of common firewalls.
+ */
+const IDLE_TIMEOUT_MS = 180_000;
 
 export function databaseOptions(url: string, teamMigrations: Migration[] = []) {
   return {
@@ -42,6 +47,7 @@ export async function connectPool(
   const extra = {
     max: poolSize,
     keepAlive: true,
+    idleTimeoutMillis: IDLE_TIMEOUT_MS,
     statement_timeout: timeoutMs,
     idle_in_transaction_session_timeout: timeoutMs,
   };

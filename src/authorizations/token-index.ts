@@ -13,8 +13,11 @@ const FIND = statement(`
   JOIN tokens AS t USING (hash)
   JOIN authorizations AS a ON a.id = t.authorization_id`);
 
-/** Small, so that the database works on one batch while this process answers another. */
-const BATCH_SIZE = 16;
+/**
+ * Small batches, so that the database works on one while this process answers another. Two warm
+ * connections serve them faster than many would; the rest of the pool joins in if those are slow.
+ */
+const BATCHING = { maxBatchSize: 16, busyAt: 2, waitMs: 25 };
 
 /** As much of an authorization as it takes to judge one of its tokens. */
 export interface TokenHolder {
@@ -33,9 +36,10 @@ export interface TokenHolder {
 /** Finds whose a token is. Every debit waits for this, and every answer is from the database. */
 @Injectable()
 export class TokenIndex {
-  private readonly findByHash = gathered((hashes: readonly Buffer[]) => this.findAll(hashes), {
-    maxBatchSize: BATCH_SIZE,
-  });
+  private readonly findByHash = gathered(
+    (hashes: readonly Buffer[]) => this.findAll(hashes),
+    BATCHING,
+  );
 
   constructor(private readonly sql: Sql) {}
 

@@ -41,7 +41,7 @@ const FAIL = `
   WHERE id = $1 AND attempts = $2 AND status = 'PENDING'`;
 
 /** Nobody waits for a success to be recorded, so it can wait for others. */
-const SHARE_A_COMMIT_MS = 10;
+const SHARE_A_COMMIT = { busyAt: 0, waitMs: 10 };
 
 export interface Claim {
   deliveryId: string;
@@ -63,13 +63,10 @@ export class DeliveryQueue {
     return rows.map(({ deliveryId, attempts, ...event }) => ({ deliveryId, attempts, event }));
   }
 
-  readonly succeed = gathered(
-    async (claims: readonly Claim[]) => {
-      await this.dataSource.query(SUCCEED, [claims.map(({ deliveryId }) => deliveryId)]);
-      return claims.map(() => undefined);
-    },
-    { waitMs: SHARE_A_COMMIT_MS },
-  );
+  readonly succeed = gathered(async (claims: readonly Claim[]) => {
+    await this.dataSource.query(SUCCEED, [claims.map(({ deliveryId }) => deliveryId)]);
+    return claims.map(() => undefined);
+  }, SHARE_A_COMMIT);
 
   async fail({ deliveryId, attempts }: Claim, error: unknown): Promise<void> {
     await this.dataSource.query(FAIL, [

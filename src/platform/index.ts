@@ -19,7 +19,8 @@ export {
   type NestModule,
 } from './database/migrator';
 export { isDatabaseOutage } from './database/outage';
-export { gathered, Sql, type Statement, statement } from './database/sql';
+export { gathered } from './database/gathered';
+export { Sql, type Statement, statement } from './database/sql';
 export { withDeadline } from './deadline';
 export {
   codeOf,

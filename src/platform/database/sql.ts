@@ -1,6 +1,5 @@
 import { hash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import DataLoader from 'dataloader';
 import type { PoolClient } from 'pg';
 import { DataSource, type EntityManager } from 'typeorm';
 import { poolOf } from './data-source';
@@ -30,21 +29,4 @@ export class Sql {
       : poolOf(this.dataSource);
     return (await connection.query<Row>({ name, text, values })).rows;
   }
-}
-
-/**
- * Serves the calls of one turn of the event loop, or of `waitMs`, with one query. Nothing is
- * remembered, and the query starts after the last of its calls, so each caller sees all that was
- * committed before it.
- */
-export function gathered<Key, Value>(
-  serve: (keys: readonly Key[]) => Promise<Value[]>,
-  { maxBatchSize = 256, waitMs = 0 } = {},
-): (key: Key) => Promise<Value> {
-  const loader = new DataLoader(serve, {
-    cache: false,
-    maxBatchSize,
-    batchScheduleFn: (dispatch) => (waitMs ? setTimeout(dispatch, waitMs) : setImmediate(dispatch)),
-  });
-  return (key) => loader.load(key);
 }

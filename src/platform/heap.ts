@@ -5,6 +5,7 @@ export function tuneHeap(): void {
   // Under load V8 sees many requests alive at once, takes their objects for long-lived, and from
   // then on makes them in the old generation. That nearly doubles the memory, and slows the process.
   setFlagsFromString('--no-allocation-site-pretenuring');
-  // On a machine with memory to spare, V8 would let the heap grow fourfold between collections.
-  setFlagsFromString('--heap-growing-percent=100');
+  // On a machine with memory to spare, V8 would let the heap grow fourfold between collections,
+  // which takes a large import to 300 MB.
+  setFlagsFromString('--heap-growing-percent=200');
 }

@@ -48,6 +48,8 @@ export async function connectPool(
     max: poolSize,
     keepAlive: true,
     idleTimeoutMillis: IDLE_TIMEOUT_MS,
+    // Nest gives no way to close an app whose start failed, and its pool must not keep us running.
+    allowExitOnIdle: true,
     statement_timeout: timeoutMs,
     idle_in_transaction_session_timeout: timeoutMs,
   };

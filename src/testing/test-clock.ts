@@ -8,7 +8,7 @@ export class TestClock extends Clock {
     return new Date(this.time);
   }
 
-  advance({ days = 0, minutes = 0, seconds = 0 }): void {
-    this.time += ((days * 1440 + minutes) * 60 + seconds) * 1000;
+  advance({ days = 0, hours = 0, minutes = 0, seconds = 0 }): void {
+    this.time += (((days * 24 + hours) * 60 + minutes) * 60 + seconds) * 1000;
   }
 }

@@ -303,7 +303,8 @@ describe('the sign-in token', () => {
   it('is renewed each time that it runs out, however often', async () => {
     const binding = await service.bind();
     const page = await phone({ refusal: /401/ });
-    await page.exposeFunction('renew', () => service.signIn(binding.customerId));
+    const renew = jest.fn(() => service.signIn(binding.customerId));
+    await page.exposeFunction('renew', renew);
     await page.addInitScript(
       `addEventListener('wallet:signed-out', async () => walletPages.signIn(await renew()))`,
     );
@@ -315,6 +316,6 @@ describe('the sign-in token', () => {
       await button(page, 'Unbind').waitFor();
       await page.goBack();
     }
-    expect(page.url()).toBe(`${service.url}/wallet/#/`);
+    expect(renew.mock.calls.length).toBeGreaterThanOrEqual(5);
   });
 });

@@ -35,11 +35,7 @@ export async function startApp(
   const app: NestFastifyApplication = await NestFactory.create(
     rootModule(platform, options),
     adapter,
-    {
-      logger: false,
-      abortOnError: false,
-      rawBody: true,
-    },
+    { logger: false, abortOnError: false, rawBody: true },
   );
   app.useLogger(new Logger(platform.log, {}));
   try {

@@ -1,11 +1,7 @@
-import type { ServerResponse } from 'node:http';
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { failureOf } from './problem';
 import { errorOf, type HttpRequest } from './request';
-
-/** Node's response, which is all that Nest gives a filter after an error in middleware. */
-export type RawResponse = ServerResponse & { reply?: FastifyReply };
 
 /** Ends a request that has failed. `Edge` words the answer, for the kind of caller. */
 export function refuse(thrown: unknown, reply: FastifyReply): void {
@@ -27,8 +23,8 @@ export function refuse(thrown: unknown, reply: FastifyReply): void {
 @Catch()
 export class EdgeFilter implements ExceptionFilter {
   catch(thrown: unknown, host: ArgumentsHost): void {
-    const response = host.switchToHttp().getResponse<FastifyReply | RawResponse>();
-    const reply = 'raw' in response ? response : response.reply;
+    const request = host.switchToHttp().getRequest<HttpRequest | HttpRequest['raw']>();
+    const { reply } = 'raw' in request ? request.raw : request;
     if (reply) refuse(thrown, reply);
   }
 }

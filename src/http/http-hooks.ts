@@ -6,7 +6,7 @@ import { Log, NoSuchRoute, Settings, SetupError } from '../platform';
 import { Admission } from './admission';
 import { ignoreMediaType, parseBodies } from './body-parser';
 import { Edge } from './edge';
-import { type RawResponse, refuse } from './edge.filter';
+import { refuse } from './edge.filter';
 import { MAX_BODY_BYTES } from './json-body';
 import { Readiness } from './probes/readiness';
 import { failureOf } from './problem';
@@ -19,7 +19,6 @@ const REQUEST_FIELDS = [
   'area',
   'startedAt',
   'isSealed',
-  'reply',
   'caller',
   'identity',
   'verdict',
@@ -110,18 +109,17 @@ export class HttpHooks {
     const { url: route, config } = request.routeOptions;
     request.isSealed = isSealed(config);
     const refusal = this.admission.admit(request, reply, route) ?? this.unknownApi(request);
+    if (!refusal && this.shortcuts.take(request, reply, route)) return false;
+
+    this.edge.guardStatus(request, reply);
     if (refusal) {
-      this.edge.guardStatus(request, reply);
       refuse(refusal, reply);
       return false;
     }
-    if (this.shortcuts.take(request, reply, route)) return false;
-
     // `nestjs-pino` takes the request's logger from here.
     request.log = this.log.root.child({ requestId: request.id });
-    request.reply = (reply.raw as RawResponse).reply = reply;
+    request.raw.reply = reply;
     if (request.isSealed || this.edge.isAlipayCall(request)) ignoreMediaType(request);
-    this.edge.guardStatus(request, reply);
     return true;
   }
 }

@@ -6,6 +6,9 @@ import type { HttpRequest } from './request';
 
 type Handler = (this: unknown, ...args: unknown[]) => unknown;
 
+/** An `@AlipayRoute` of a `@Sealed` controller comes here twice. */
+const wrappers = new WeakSet<Handler>();
+
 /**
  * Keeps how the handler itself ended, where no global filter or interceptor can change it. It
  * wraps the method, since on Node 20 an interceptor costs cancelToken a tenth of its speed.
@@ -13,6 +16,7 @@ type Handler = (this: unknown, ...args: unknown[]) => unknown;
 export function KeepsVerdict(): MethodDecorator {
   return (target, name, descriptor: PropertyDescriptor) => {
     const handler = descriptor.value as Handler;
+    if (wrappers.has(handler)) return;
     const types = Reflect.getMetadata('design:paramtypes', target, name) as unknown[] | undefined;
     const extra = types?.length ?? handler.length;
     // Nest passes the request after the handler's own arguments. A unit test's call has none.
@@ -27,7 +31,7 @@ export function KeepsVerdict(): MethodDecorator {
     for (const key of Reflect.getMetadataKeys(handler)) {
       Reflect.defineMetadata(key, Reflect.getMetadata(key, handler), keeping);
     }
-    descriptor.value = keeping;
+    wrappers.add((descriptor.value = keeping));
     UseFilters(new EdgeFilter())(target, name, descriptor);
   };
 }
@@ -37,7 +41,7 @@ async function keep(request: HttpRequest, handle: () => unknown): Promise<unknow
     const given = await handle();
     const value = isObservable(given) ? await lastValueFrom(given) : given;
     request.verdict ??= {
-      status: request.reply?.statusCode ?? 200,
+      status: request.raw.reply?.statusCode ?? 200,
       body: typeof value === 'string' ? value : JSON.stringify(value),
     };
     return value;

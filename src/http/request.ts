@@ -18,13 +18,14 @@ export interface InternalCaller {
 }
 
 export interface HttpRequest extends FastifyRequest {
+  /** Node's request, which is all that Nest gives a filter after an error in middleware. */
+  raw: FastifyRequest['raw'] & { reply?: FastifyReply };
   area: Area;
   /** On `performance.now()`. */
   startedAt: number;
   /** The route is ours, and is answered with its verdict whatever else tries to answer. */
   isSealed?: boolean;
   rawBody?: Buffer;
-  reply?: FastifyReply;
   /** Its signature has been verified. */
   isFromAlipay?: boolean;
   /** Who the caller proved to be: a customer's id, an internal key's name, or `staff:<sub>`. */

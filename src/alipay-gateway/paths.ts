@@ -1,9 +1,9 @@
-import { type HttpRequest, uriOf } from '../http';
+import type { HttpRequest } from '../http';
 import type { Settings } from '../platform';
 
 export const API_ROOT = '/aps/api/v1';
 
 /** The URI as Alipay+ signed it, before a proxy took a prefix away. */
 export function signedUriOf(request: HttpRequest, settings: Settings): string {
-  return settings.alipay.pathPrefix + uriOf(request);
+  return settings.alipay.pathPrefix + request.uri;
 }

@@ -3,7 +3,7 @@ import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { DomainError, NoSuchRoute, Settings } from '../platform';
 import { refuse } from './edge.filter';
-import { areaOf, type HttpRequest, uriOf } from './request';
+import { areaOf, type HttpRequest } from './request';
 import { RequestReporter } from './request-reporter';
 
 /** Alipay+ waits 5 s for an answer, so every caller gets one before that. */
@@ -27,9 +27,11 @@ export class Admission {
     const given = request.headers['x-request-id'];
     request.id = typeof given === 'string' && /^[\w.:-]{1,64}$/.test(given) ? given : randomUUID();
     request.startedAt = performance.now();
+    // The request line may hold an absolute URL.
+    request.uri = request.url.replace(/^https?:\/\/[^/]*/i, '');
     // The pattern first: the router also matches a path with escapes in it.
     const matched = areaOf(route ?? '');
-    const area = (request.area = matched === 'other' ? areaOf(uriOf(request)) : matched);
+    const area = (request.area = matched === 'other' ? areaOf(request.uri) : matched);
     reply.header('x-request-id', request.id).header('cache-control', 'no-store');
 
     // Each kind of caller has its own allowance: stalled consultations cannot crowd out checks.

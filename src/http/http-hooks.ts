@@ -17,6 +17,7 @@ import { Shortcuts } from './shortcuts';
 const MAX_CONNECTIONS = 10_000;
 const REQUEST_FIELDS = [
   'area',
+  'uri',
   'startedAt',
   'isSealed',
   'caller',

@@ -17,7 +17,6 @@ export {
   type HttpRequest,
   type InternalCaller,
   requestOf,
-  uriOf,
 } from './request';
 export { Sealed } from './sealed.decorator';
 export { Shortcuts } from './shortcuts';

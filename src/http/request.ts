@@ -21,6 +21,8 @@ export interface HttpRequest extends FastifyRequest {
   /** Node's request, which is all that Nest gives a filter after an error in middleware. */
   raw: FastifyRequest['raw'] & { reply?: FastifyReply };
   area: Area;
+  /** The path and query as they were sent. Middleware sees, and may leave, another `url`. */
+  uri: string;
   /** On `performance.now()`. */
   startedAt: number;
   /** The route is ours, and is answered with its verdict whatever else tries to answer. */
@@ -44,11 +46,6 @@ export function requestOf(context: ExecutionContext): HttpRequest {
 
 export function errorOf({ verdict }: HttpRequest): DomainError | undefined {
   return verdict && 'error' in verdict ? verdict.error : undefined;
-}
-
-/** The path and query as they were sent, also when the request line held an absolute URL. */
-export function uriOf({ url }: FastifyRequest): string {
-  return url.startsWith('/') ? url : url.replace(/^https?:\/\/[^/]*/i, '');
 }
 
 export function areaOf(path: string): Area {

@@ -113,6 +113,25 @@ it.each([
   }),
 );
 
+it.each([
+  ['throws', () => Promise.reject(new BadRequestException('No tenant.')), 400],
+  ['never ends', () => new Promise(() => {}), 503],
+])('gives Alipay+ a well-signed U when middleware %s', (_, middleware, status) => {
+  @Module({})
+  class NeedsTenant {
+    configure(consumer) {
+      consumer.apply(middleware).forRoutes('*path');
+    }
+  }
+  return withService({ modules: [NeedsTenant] }, async (service) => {
+    const [{ result }, { body }] = await Promise.all([
+      service.cancelToken({ accessToken: 'any' }),
+      service.unbind({ customerId: 'ann', id: 'any' }),
+    ]);
+    expect([result.resultStatus, body.status]).toEqual(['U', status]);
+  });
+});
+
 it('gives no S for a route under /aps/ that lacks the decorator, or whose handler failed', () => {
   let calls = 0;
   @Controller()

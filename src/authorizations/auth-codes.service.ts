@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { type EntityManager, In, LessThan, Repository } from 'typeorm';
-import { Sql, statement } from '../database';
+import { type EntityManager, LessThan, Repository } from 'typeorm';
+import { deleteSome, Sql, statement } from '../database';
 import { Clock, HousekeepingService } from '../platform';
 import { AuthCode } from './auth-code.entity';
 import { customerKey, isUuid } from './customer-id';
@@ -25,10 +25,13 @@ export class AuthCodesService {
   constructor(
     @InjectRepository(AuthCode) private readonly codes: Repository<AuthCode>,
     private readonly sql: Sql,
-    private readonly clock: Clock,
+    clock: Clock,
     housekeeping: HousekeepingService,
   ) {
-    housekeeping.add('auth codes', (limit) => this.deleteLapsed(limit));
+    housekeeping.add('auth codes', (limit) => {
+      const expiresAt = LessThan(clock.inSeconds(-KEPT_AFTER_EXPIRY_SECONDS));
+      return deleteSome(codes, 'hash', { expiresAt }, limit);
+    });
   }
 
   async add(authCode: string, consent: ConsentDto, expiresAt: Date): Promise<void> {
@@ -52,12 +55,5 @@ export class AuthCodesService {
   async endAll({ customerId, authClientId }: Partial<ConsentDto>): Promise<void> {
     const customer = customerId ? [customerKey(customerId), isUuid(customerId)] : [null, false];
     await this.sql.run(END_UNSPENT, [authClientId, ...customer]);
-  }
-
-  private async deleteLapsed(take: number): Promise<number> {
-    const expiresAt = LessThan(this.clock.inSeconds(-KEPT_AFTER_EXPIRY_SECONDS));
-    const lapsed = await this.codes.find({ select: { hash: true }, where: { expiresAt }, take });
-    await this.codes.delete({ hash: In(lapsed.map(({ hash }) => hash)) });
-    return lapsed.length;
   }
 }

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { type FindOptionsWhere, In, MoreThan, MoreThanOrEqual, Raw, Repository } from 'typeorm';
+import { deleteSome } from '../database';
 import { type Page, readPage } from '../http';
 import { DomainError, HousekeepingService, Settings } from '../platform';
 import {
@@ -39,7 +40,7 @@ export class DeliveriesService {
   ) {
     const finishedAt = Raw((time) => `${time} < now() - make_interval(days => ${retentionDays})`);
     housekeeping.add('deliveries', (limit) =>
-      this.delete({ status: 'DELIVERED', finishedAt }, limit),
+      deleteSome(deliveries, 'id', { status: 'DELIVERED', finishedAt }, limit),
     );
   }
 
@@ -101,7 +102,7 @@ export class DeliveriesService {
     const owed = { subscriber, status: In(['PENDING', 'FAILED']) };
     let dropped = 0;
     for (let deleted = BATCH_SIZE; deleted === BATCH_SIZE; dropped += deleted) {
-      deleted = await this.delete(owed, BATCH_SIZE);
+      deleted = await deleteSome(this.deliveries, 'id', owed, BATCH_SIZE);
     }
     return dropped;
   }
@@ -110,13 +111,6 @@ export class DeliveriesService {
     return this.deliveries
       .createQueryBuilder()
       .setFindOptions({ where, order, relations: { event: true } });
-  }
-
-  private async delete(where: FindOptionsWhere<Delivery>, take: number): Promise<number> {
-    const batch = await this.deliveries.find({ select: { id: true }, where, take });
-    // The condition is repeated, in case one of them was replayed in between.
-    await this.deliveries.delete({ ...where, id: In(batch.map(({ id }) => id)) });
-    return batch.length;
   }
 }
 

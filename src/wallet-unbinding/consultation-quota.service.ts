@@ -1,7 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { Sql, statement } from '../database';
+import { InjectRepository } from '@nestjs/typeorm';
+import { LessThanOrEqual, Repository } from 'typeorm';
+import { deleteSome, Sql, statement } from '../database';
 import { Clock, HousekeepingService, Settings } from '../platform';
-import type { ConsultationQuota } from './consultation-quota.entity';
+import { ConsultationQuota } from './consultation-quota.entity';
 import { TooManyConsultations } from './wallet-unbinding.errors';
 
 const SPEND = statement(`
@@ -11,24 +13,19 @@ const SPEND = statement(`
       resets_at = CASE WHEN quota.resets_at <= $2 THEN $3 ELSE quota.resets_at END
   RETURNING used, resets_at AS "resetsAt"`);
 
-const FORGET = statement(`
-  DELETE FROM consultation_quotas WHERE customer_id IN (
-    SELECT customer_id FROM consultation_quotas WHERE resets_at <= $1
-    LIMIT $2 FOR UPDATE SKIP LOCKED)
-  RETURNING 1`);
-
 /** Keeps one customer from flooding Alipay+ with consultations. */
 @Injectable()
 export class ConsultationQuotaService {
   constructor(
+    @InjectRepository(ConsultationQuota) quotas: Repository<ConsultationQuota>,
     private readonly sql: Sql,
     private readonly settings: Settings,
     private readonly clock: Clock,
     housekeeping: HousekeepingService,
   ) {
-    housekeeping.add('consultation quotas', async (limit) => {
-      return (await sql.run(FORGET, [clock.now(), limit])).length;
-    });
+    housekeeping.add('consultation quotas', (limit) =>
+      deleteSome(quotas, 'customerId', { resetsAt: LessThanOrEqual(clock.now()) }, limit),
+    );
   }
 
   async spend(customerId: string): Promise<void> {

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { In, LessThanOrEqual, Repository } from 'typeorm';
+import { LessThanOrEqual, Repository } from 'typeorm';
+import { deleteSome } from '../database';
 import { Clock, HousekeepingService } from '../platform';
 import { CachedConsultation } from './cached-consultation.entity';
 
@@ -12,7 +13,9 @@ export class PostgresStore {
     private readonly clock: Clock,
     housekeeping: HousekeepingService,
   ) {
-    housekeeping.add('consultations', (limit) => this.deleteLapsed(limit));
+    housekeeping.add('consultations', (limit) =>
+      deleteSome(rows, 'key', { expiresAt: LessThanOrEqual(clock.now()) }, limit),
+    );
   }
 
   async get(key: string): Promise<string | undefined> {
@@ -29,12 +32,5 @@ export class PostgresStore {
 
   async clear(): Promise<void> {
     await this.rows.deleteAll();
-  }
-
-  private async deleteLapsed(take: number): Promise<number> {
-    const where = { expiresAt: LessThanOrEqual(this.clock.now()) };
-    const lapsed = await this.rows.find({ select: { key: true }, where, take });
-    await this.rows.delete({ key: In(lapsed.map(({ key }) => key)) });
-    return lapsed.length;
   }
 }

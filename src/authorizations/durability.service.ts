@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { gathered } from '../database';
+import { gatheredWork } from '../database';
 import { EventsService } from '../events';
 import { Clock } from '../platform';
 
@@ -15,11 +15,10 @@ const MARGIN_MS = 15 * 60_000;
 export class DurabilityService {
   private provenUpTo = -Infinity;
 
-  private readonly proveWithOthers = gathered(async (callers: readonly true[]) => {
+  private readonly proveWithOthers = gatheredWork<true>(async () => {
     const startedAt = this.clock.now().getTime();
     await this.events.commitNothing();
     this.provenUpTo = startedAt - MARGIN_MS;
-    return callers.map(() => undefined);
   });
 
   constructor(

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import { gathered, Sql, statement } from '../database';
+import { gatheredWork, Sql, statement } from '../database';
 import { Clock, HousekeepingService, Metrics } from '../platform';
 import type { EarlyCancellation } from './early-cancellation.entity';
 import type { Arrival } from './ledger';
@@ -47,10 +47,13 @@ type Cancellation = Omit<EarlyCancellation, 'receivedAt'>;
 @Injectable()
 export class EarlyCancellationsService {
   // They take turns at the lock anyway, so a flood of them needs only one connection.
-  private readonly keepWithOthers = gathered((all: readonly Cancellation[]) => this.write(all), {
-    busyAt: 1,
-    waitMs: 500,
-  });
+  private readonly keepWithOthers = gatheredWork(
+    (all: readonly Cancellation[]) => this.write(all),
+    {
+      busyAt: 1,
+      waitMs: 500,
+    },
+  );
 
   constructor(
     private readonly sql: Sql,
@@ -126,11 +129,10 @@ export class EarlyCancellationsService {
     return row?.waiting ?? 0;
   }
 
-  private async write(all: readonly Cancellation[]): Promise<undefined[]> {
+  private async write(all: readonly Cancellation[]): Promise<void> {
     const names = ['hash', 'authClientId', 'source', 'actor', 'operator', 'reason'] as const;
     const columns = names.map((name) => all.map((early) => early[name]));
     await this.sql.run(KEEP, [...columns, this.clock.now()]);
-    return all.map(() => undefined);
   }
 
   /** During an upgrade, an instance of an earlier release may store a token without looking. */

@@ -42,3 +42,11 @@ export function gathered<Key, Value>(
   const loader = new DataLoader(run, { cache: false, maxBatchSize, batchScheduleFn: schedule });
   return (key) => loader.load(key);
 }
+
+/** The same, for work that has no result to give each caller. */
+export function gatheredWork<Key>(
+  work: (keys: readonly Key[]) => Promise<unknown>,
+  options?: GatherOptions,
+): (key: Key) => Promise<void> {
+  return gathered((keys) => work(keys).then(() => keys.map(() => undefined)), options);
+}

@@ -2,7 +2,7 @@ export { ON_PRIMARY } from './connection';
 export { connect, databaseOptions, isPooled } from './data-source';
 export { DatabaseModule } from './database.module';
 export { deleteSome } from './delete-some';
-export { gathered } from './gathered';
+export { gathered, gatheredWork } from './gathered';
 export { assertMigrated, migrate, Migrations, migrationsOf } from './migrator';
 export { isDatabaseOutage } from './outage';
 export { Sql, statement, type Statement } from './sql';

@@ -99,7 +99,7 @@ export class DeliveryLane {
       const detail = messageOf(error);
       const fields = { subscriber, deliveryId, authorizationId, attempts, detail };
       this.log.warn(fields, 'delivery failed');
-      await this.queue.fail(claim, error);
+      await this.queue.fail({ ...claim, error });
       return;
     }
     await this.queue.succeed(claim);

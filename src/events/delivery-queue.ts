@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
-import { gathered } from '../database';
+import { gatheredWork } from '../database';
 import { messageOf, Settings, storableText } from '../platform';
 import type { DomainEvent } from './domain-event';
 import { RETRY_WINDOW_HOURS, secondsAskedFor, secondsUntilRetry } from './retry-policy';
@@ -68,17 +68,12 @@ export class DeliveryQueue {
     return rows.map(({ deliveryId, attempts, ...event }) => ({ deliveryId, attempts, event }));
   }
 
-  readonly succeed = gathered(async (claims: readonly Claim[]) => {
+  readonly succeed = gatheredWork(async (claims: readonly Claim[]) => {
     await this.dataSource.query(SUCCEED, [claims.map(({ deliveryId }) => deliveryId)]);
-    return claims.map(() => undefined);
   }, SHARE_A_COMMIT);
 
-  fail(claim: Claim, error: unknown): Promise<void> {
-    return this.failTogether({ ...claim, error });
-  }
-
   /** One statement each would let a subscriber that fails fast take up the whole pool. */
-  private readonly failTogether = gathered(async (failures: readonly Failure[]) => {
+  readonly fail = gatheredWork(async (failures: readonly Failure[]) => {
     await this.dataSource.query(FAIL, [
       failures.map(({ deliveryId }) => deliveryId),
       failures.map(({ attempts }) => attempts),
@@ -87,7 +82,6 @@ export class DeliveryQueue {
       failures.map(({ error }) => error instanceof PermanentFailure),
       RETRY_WINDOW_HOURS,
     ]);
-    return failures.map(() => undefined);
   }, SHARE_A_COMMIT);
 }
 

@@ -158,7 +158,7 @@ describe('a delivery', () => {
           claim.deliveryId,
         ]);
         await second.settle();
-        await queue.fail(claim, new Error('late'));
+        await queue.fail({ ...claim, error: new Error('late') });
         expect((await caseFile(first, held)).deliveries).toMatchObject([
           { status: 'DELIVERED', attempts: 2, lastError: null },
         ]);

@@ -6,4 +6,5 @@ export { CustomerResolver, JwtCustomerResolver } from './customer-resolver';
 export { HasAudience } from './open-routes';
 export { fetchJson } from './remote-keys';
 export { InternalRoute, PublicRoute, WalletRoute } from './route.decorators';
+export { ServedFor } from './served-for.decorator';
 export { discover } from './staff-sign-in';

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { Controller, Get, Param, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { PublicRoute } from '../callers';
+import { PublicRoute, ServedFor } from '../callers';
 import { sendFile } from '../http';
 import { DomainError, NoSuchRoute, Settings, WEB_ROOT } from '../platform';
 import { SignInDirectory } from './sign-in-directory';
@@ -12,6 +12,7 @@ const POLICY = ["frame-ancestors 'none'", 'img-src data:'];
 
 /** Serves the page. It holds no data: all of that comes from the internal API, after sign-in. */
 @PublicRoute()
+@ServedFor('internal')
 @ApiExcludeController()
 @Controller('console')
 export class ConsoleController {
@@ -22,7 +23,6 @@ export class ConsoleController {
 
   @Get()
   redirect(@Res() reply: FastifyReply): void {
-    this.assertServed();
     // Relative, so that it holds behind a proxy's path prefix.
     reply.redirect('console/', 308);
   }
@@ -30,7 +30,6 @@ export class ConsoleController {
   /** What `oidc-client-ts` needs. None of it is secret. */
   @Get('sign-in.json')
   async signIn(@Res() reply: FastifyReply): Promise<void> {
-    this.assertServed();
     const { staff } = this.settings;
     if (!staff) throw new NoSuchRoute();
     const endpoints = await this.directory.endpointsOf(staff);
@@ -45,7 +44,6 @@ export class ConsoleController {
   // Nest lets only a wildcard be empty, as it is in `/console/`.
   @Get('*')
   async file(@Res() reply: FastifyReply, @Param('*') file: string): Promise<void> {
-    this.assertServed();
     const { staff } = this.settings;
     if (file && file !== 'index.html') return sendFile(reply, FOLDER, file, POLICY);
     if (!staff) return sendFile(reply, FOLDER, 'turned-off.html', POLICY);
@@ -54,9 +52,5 @@ export class ConsoleController {
     const tokenUrl = (await this.directory.endpointsOf(staff))?.token_endpoint ?? '';
     const provider = URL.canParse(tokenUrl) ? ` ${new URL(tokenUrl).origin}` : '';
     return sendFile(reply, FOLDER, 'index.html', [...POLICY, `connect-src 'self'${provider}`]);
-  }
-
-  private assertServed(): void {
-    if (!this.settings.serve.has('internal')) throw new NoSuchRoute();
   }
 }

@@ -10,7 +10,7 @@ export { generateEncryptionKey, generateRsaKeys, generateSecret } from './config
 export { type Role, ROLES } from './config/key-parsers';
 export { secureUrl } from './config/parsers';
 export { SettingsReader } from './config/settings-reader';
-export { readDatabaseUrl, Settings, type SettingsUse } from './config/settings';
+export { type Duty, readDatabaseUrl, Settings, type SettingsUse } from './config/settings';
 export type { SignInEndpoints, StaffSettings } from './config/staff-settings';
 export { withDeadline } from './deadline';
 export {

@@ -1,19 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import {
-  type CanActivate,
-  Controller,
-  Get,
-  Injectable,
-  Param,
-  Res,
-  UseGuards,
-} from '@nestjs/common';
+import { Controller, Get, Param, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { PublicRoute } from '../../callers';
+import { PublicRoute, ServedFor } from '../../callers';
 import { sendContent, sendFile } from '../../http';
-import { NoSuchRoute, Settings } from '../../platform';
+import { NoSuchRoute } from '../../platform';
 import { PAGES_FOLDER } from './catalogues';
 import { MessagesService } from './messages.service';
 import { LOGO, THEME, WalletAssets } from './wallet-assets';
@@ -21,19 +13,9 @@ import { LOGO, THEME, WalletAssets } from './wallet-assets';
 // Merchants' logos are the only thing that the pages load from elsewhere.
 const ALLOW = ["img-src 'self' https: data:", 'font-src data:'];
 
-@Injectable()
-class ServedInPublic implements CanActivate {
-  constructor(private readonly settings: Settings) {}
-
-  canActivate(): boolean {
-    if (!this.settings.serve.has('public')) throw new NoSuchRoute();
-    return true;
-  }
-}
-
 @ApiExcludeController()
 @PublicRoute()
-@UseGuards(ServedInPublic)
+@ServedFor('public')
 @Controller('wallet')
 export class WalletPagesController {
   constructor(

@@ -37,11 +37,9 @@ export function addImport(program: Command, context: CommandContext): void {
           found(columns) {
             const named = columns.filter(({ heading, fields }) => heading && fields.length === 0);
             const signals = named.filter(({ signal }) => signal);
+            const ignored = named.filter(({ signal }) => !signal);
             list('Reading whether a row is live from', signals);
-            list(
-              'Ignoring the columns',
-              named.filter(({ signal }) => !signal),
-            );
+            list('Ignoring the columns', ignored);
           },
           warned: complain,
           refused: reportBadRow,

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { decode } from 'iconv-lite';
 import { SetupError } from '../platform';
 
-export const MAX_LINE_LENGTH = 1024 * 1024;
+const MAX_LINE_LENGTH = 1024 * 1024;
 
 // What Western European text looks like in Windows-1252: its own letters and signs, never three
 // together, two only inside a word, and nothing that reads as UTF-8. Chinese, Japanese, Thai or
@@ -29,6 +29,11 @@ export async function detectEncoding(read: () => Chunks): Promise<string> {
   return 'windows-1252';
 }
 
+/** A line is held in memory until its end has been read. */
+export function limitLine({ length }: string | Buffer): void {
+  if (length > MAX_LINE_LENGTH) throw new SetupError('The file has a line of over 1 MB.');
+}
+
 /** Chunks that end at a line break, so that none cuts a character in two. */
 async function* wholeLines(chunks: Chunks): AsyncGenerator<Buffer> {
   let rest = Buffer.alloc(0);
@@ -36,7 +41,7 @@ async function* wholeLines(chunks: Chunks): AsyncGenerator<Buffer> {
     const bytes = Buffer.concat([rest, chunk]);
     const end = Math.max(bytes.lastIndexOf('\n'), bytes.lastIndexOf('\r')) + 1;
     rest = bytes.subarray(end);
-    if (rest.length > MAX_LINE_LENGTH) throw new SetupError('The file has a line of over 1 MB.');
+    limitLine(rest);
     yield bytes.subarray(0, end);
   }
   // A file that was cut short may end inside a character.

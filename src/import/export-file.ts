@@ -39,7 +39,6 @@ export async function openExport(
 }
 
 function isJsonLines(head: string): boolean {
-  if (!head.trim()) throw new SetupError('The file is empty.');
   if (/^\s*\[\s*[{\]]/.test(head)) {
     throw new SetupError('This is a JSON array. Write one object a line, with no brackets.');
   }

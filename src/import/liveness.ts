@@ -57,7 +57,7 @@ export class Liveness {
     for (const { column, text } of statements) {
       try {
         const said = column.signal ? this.read(column.signal, text, row, hasStatus) : stray(text);
-        if (said !== 'live' && !(verdict instanceof Date && !(said < verdict))) verdict = said;
+        verdict = stronger(verdict, said);
       } catch (error) {
         const isOfTime = !(error instanceof Unclear) && column.signal?.isPlain === true;
         problems.push({ field: column.heading, message: messageOf(error), isOfTime });
@@ -122,6 +122,12 @@ export class Liveness {
 }
 
 class Unclear extends Error {}
+
+/** A time says more than "revoked", and of two times the earlier is the end. */
+function stronger(one: Verdict, other: Verdict): Verdict {
+  if (other instanceof Date) return one instanceof Date && one < other ? one : other;
+  return one === 'live' ? other : one;
+}
 
 /** A bare 0 or 1 means something only under a heading that asks a question. */
 function readFlag({ kind }: Signal, word: string): Verdict | undefined {

@@ -8,7 +8,6 @@ import {
   RevocationService,
   TokenIndex,
 } from '../authorizations';
-import { SetupError } from '../platform';
 import { type Entry, entriesOf } from './revocation-list';
 import type { BadRow } from './rows';
 import { TextFile } from './text-file';
@@ -47,7 +46,6 @@ export class RevocationListService {
   ): Promise<ListTally> {
     // Ids and tokens are ASCII, so no code page needs naming. A byte-order mark still counts.
     const file = await TextFile.open(path, 'utf-8');
-    if (!file.head.trim()) throw new SetupError('The file is empty.');
     const tally = { revoked: 0, alreadyRevoked: 0, unknown: 0, refused: 0 };
     const rehearsed = new Set<string>();
     const settle = ({ text }: Entry) =>

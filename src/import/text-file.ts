@@ -2,7 +2,7 @@ import { setImmediate as letOthersRun } from 'node:timers/promises';
 import { encodingExists, getDecoder } from 'iconv-lite';
 import { markedEncoding, SetupError } from '../platform';
 import { ByteSource, peek } from './byte-source';
-import { detectEncoding, MAX_LINE_LENGTH } from './encodings';
+import { detectEncoding, limitLine } from './encodings';
 
 const HEAD_BYTES = 256 * 1024;
 /** Zip and Excel, old Excel, bzip2, xz, zstd, 7-Zip, and the custom format of pg_dump. */
@@ -43,6 +43,7 @@ export class TextFile {
     if (bytes.isCutShort && !/[\r\n]/.test(text)) {
       throw new SetupError('The gzip data are cut short, in the first line.');
     }
+    if (!text.trim()) throw new SetupError('The file is empty.');
     return new TextFile(bytes, all, encoding, text);
   }
 
@@ -55,7 +56,7 @@ export class TextFile {
       // A final CR waits for the next chunk, which may begin with its LF.
       const end = Math.max(text.lastIndexOf('\n'), text.slice(0, -1).lastIndexOf('\r')) + 1;
       rest = text.slice(end);
-      if (rest.length > MAX_LINE_LENGTH) throw new SetupError('The file has a line of over 1 MB.');
+      limitLine(rest);
       if (end > 0) yield text.slice(0, end);
       await letOthersRun();
     }

@@ -120,6 +120,15 @@ it.each([
   expect(await statesOf(tokens)).toEqual(['LIVE', 'REVOKED']);
 });
 
+it.each([
+  ['status,deleted_at,revoked_at', `REVOKED,2024-01-01T00:00:00Z,${ENDED}`],
+  ['revoked_at,deleted_at,status', `${ENDED},2024-01-01T00:00:00Z,REVOKED`],
+])('takes the earliest end that %s give', async (headings, cells) => {
+  const token = generateSecret();
+  await importing(withColumn(headings, [token], [cells]));
+  expect((await recordOf(token)).revokedAt).toBe(ENDED);
+});
+
 it('does not choose between a heading and a --status that contradicts it', async () => {
   const content = withColumn('is_deleted', secrets(2), ['0', '1']);
   expect(await importing(content, { status: ['1=live', '0=revoked'] })).toMatchObject({

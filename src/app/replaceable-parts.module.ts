@@ -2,7 +2,7 @@ import { type DynamicModule, Global, Module, type Type } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import { PrivateKeySigner, Signer } from '../alipay-gateway';
 import { CustomerResolver, JwtCustomerResolver } from '../callers';
-import { listOf, modulesWithin, type NestModule } from '../platform';
+import { metadataOf, modulesWithin, type NestModule } from '../platform';
 import type { ServiceOptions } from './service-options';
 
 /** Has no life of its own: it is where a part is made that none of the team's modules provides. */
@@ -43,7 +43,7 @@ export class ReplaceablePartsModule {
 }
 
 async function hostOf(parts: Type[], modules: NestModule[]): Promise<DynamicModule> {
-  const provided = (await modulesWithin(modules)).flatMap((each) => listOf(each, 'providers'));
+  const provided = (await modulesWithin(modules)).flatMap((each) => metadataOf(each, 'providers'));
   const providers = parts.filter((part) => !provided.includes(part));
   return { module: PartsHostModule, imports: modules, providers };
 }

@@ -4,7 +4,7 @@ import { type EntityManager, LessThan, Repository } from 'typeorm';
 import { deleteSome, Sql, statement } from '../database';
 import { Clock, HousekeepingService } from '../platform';
 import { AuthCode } from './auth-code.entity';
-import { customerKey, isUuid } from './customer-id';
+import { customerKey, ignoresCase } from './customer-id';
 import type { ConsentDto } from './registration.dto';
 import { hashToken } from './token-vault';
 
@@ -53,7 +53,9 @@ export class AuthCodesService {
    * that is being redeemed, so a search that follows finds whatever authorization that made.
    */
   async endAll({ customerId, authClientId }: Partial<ConsentDto>): Promise<void> {
-    const customer = customerId ? [customerKey(customerId), isUuid(customerId)] : [null, false];
+    const customer = customerId
+      ? [customerKey(customerId), ignoresCase(customerId)]
+      : [null, false];
     await this.sql.run(END_UNSPENT, [authClientId, ...customer]);
   }
 }

@@ -5,18 +5,18 @@ import { type FindOperator, Raw } from 'typeorm';
 
 const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 
-export function isUuid(customerId: string): boolean {
+export function ignoresCase(customerId: string): boolean {
   return UUID.test(customerId);
 }
 
 /** The same for every spelling of one customer's id. */
 export function customerKey(customerId: string): string {
-  return isUuid(customerId) ? customerId.toLowerCase() : customerId;
+  return ignoresCase(customerId) ? customerId.toLowerCase() : customerId;
 }
 
 /** A condition on `customer_id`. Its test of the length picks `authorizations_by_customer_uuid`. */
 export function isCustomer(customerId: string): string | FindOperator<string> {
-  if (!isUuid(customerId)) return customerId;
+  if (!ignoresCase(customerId)) return customerId;
   return Raw((column) => `length(${column}) = 36 AND lower(${column}) = :customerKey`, {
     customerKey: customerKey(customerId),
   }) as FindOperator<string>;

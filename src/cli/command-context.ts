@@ -47,21 +47,14 @@ export class CommandContext {
       [],
     );
     // Its output is for people, so it logs only what no level hides: the ids that it revokes.
-    const log = Log.to(
-      {
-        write: (line) => {
-          complain(line.trimEnd());
-        },
-      },
-      'fatal',
-    );
-    const app = await NestFactory.createApplicationContext(
-      rootModule({ ...platformFor(settings), log }, this.options),
-      {
-        logger: false,
-        abortOnError: false,
-      },
-    );
+    const write = (line: string) => {
+      complain(line.trimEnd());
+    };
+    const platform = { ...platformFor(settings), log: Log.to({ write }, 'fatal') };
+    const app = await NestFactory.createApplicationContext(rootModule(platform, this.options), {
+      logger: false,
+      abortOnError: false,
+    });
     try {
       return await work(app);
     } finally {

@@ -3,6 +3,7 @@ import { connect, type Socket } from 'node:net';
 import type { Client } from 'pg';
 
 const CANCEL_REQUEST_CODE = 80_877_102;
+const REQUEST_BYTES = 16;
 const WAIT_MS = 500;
 
 /** What the server gave a connection to name itself by. `pg` keeps it, but has no type for it. */
@@ -16,14 +17,9 @@ export interface BackendKey {
  * request. Closing the socket is not enough: a backend that waits for a standby never notices.
  */
 export async function cancelBackend(client: Client & BackendKey): Promise<void> {
-  const request = Buffer.alloc(16);
-  for (const [index, word] of [
-    16,
-    CANCEL_REQUEST_CODE,
-    client.processID,
-    client.secretKey,
-  ].entries())
-    request.writeInt32BE(word, 4 * index);
+  const words = [REQUEST_BYTES, CANCEL_REQUEST_CODE, client.processID, client.secretKey];
+  const request = Buffer.alloc(REQUEST_BYTES);
+  words.forEach((word, index) => request.writeInt32BE(word, 4 * index));
 
   // By address, since the host's name may lead to another server by now.
   const { remoteAddress = client.host } = client.connection.stream as Socket;

@@ -1,6 +1,6 @@
 import { SetMetadata } from '@nestjs/common';
 import { type DataSource, MigrationExecutor } from 'typeorm';
-import { listOf, modulesWithin, type NestModule, SetupError } from '../platform';
+import { metadataOf, modulesWithin, type NestModule, SetupError } from '../platform';
 import { connect, databaseOptions, type Migration } from './data-source';
 
 const MIGRATIONS_KEY = 'mpp:migrations';
@@ -13,7 +13,7 @@ export function Migrations(...migrations: Migration[]): ClassDecorator {
 /** The migrations of these modules, and of all that they import. */
 export async function migrationsOf(modules: NestModule[]): Promise<Migration[]> {
   const all = await modulesWithin(modules);
-  return [...new Set(all.flatMap((module) => listOf<Migration>(module, MIGRATIONS_KEY)))];
+  return [...new Set(all.flatMap((module) => metadataOf<Migration>(module, MIGRATIONS_KEY)))];
 }
 
 /** Applies the pending migrations in one transaction, and returns their names. */

@@ -18,7 +18,8 @@ const NO_ENTRY = /^(#(?!N\/A)|sep=.?$|[[\]]$)/;
 const PADDING = /^[\s,;|\p{Cc}]+|[\s,;|\p{Cc}]+$/gu;
 const WRAPPED = /^(?:"(.*)"|'(.*)'|\{([\da-f-]{36})\})$/i;
 const MAX_LENGTH = 128;
-const MAX_LINE_LENGTH = 4096;
+/** Enough of a line to tell what it is. */
+const LINE_START = 4096;
 
 export interface Entry {
   line: number;
@@ -31,7 +32,7 @@ export async function* entriesOf(file: TextFile): AsyncGenerator<(Entry | BadRow
   const clientOutput = new ClientOutput();
   let pick: ((line: string) => string) | undefined;
   const read = ({ line, text: written }: Entry): (Entry | BadRow)[] => {
-    const bare = written.slice(0, MAX_LINE_LENGTH).replace(PADDING, '');
+    const bare = written.slice(0, LINE_START).replace(PADDING, '');
     if (!bare || bare === '""' || NO_ENTRY.test(bare)) return [];
     const problems = clientOutput.read(bare, line);
     if (problems) return problems;

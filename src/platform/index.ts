@@ -29,7 +29,7 @@ export { HousekeepingService } from './housekeeping.service';
 export { Log } from './logging/log';
 export { stdout } from './logging/stdout';
 export { Metrics } from './metrics';
-export { listOf, modulesWithin, type NestModule } from './modules';
+export { metadataOf, modulesWithin, type NestModule } from './modules';
 export { VERSION, WEB_ROOT } from './package';
 export { type Platform, PlatformModule } from './platform.module';
 export { markedEncoding } from './unicode';

@@ -13,13 +13,13 @@ export async function modulesWithin(modules: NestModule[]): Promise<NestModule[]
     if (!module) continue;
     found.add(module);
     if (typeof module !== 'function') queue.add(module.module);
-    for (const imported of listOf<Import>(module, 'imports')) queue.add(imported);
+    for (const imported of metadataOf<Import>(module, 'imports')) queue.add(imported);
   }
   return [...found];
 }
 
 /** A list in a module's metadata, such as its `providers`. */
-export function listOf<T>(module: NestModule, key: string): T[] {
+export function metadataOf<T>(module: NestModule, key: string): T[] {
   const list: unknown =
     typeof module === 'function' ? Reflect.getMetadata(key, module) : Reflect.get(module, key);
   return (list ?? []) as T[];

@@ -47,6 +47,12 @@ const result = (resultStatus: string, resultCode: string): Answer => ({
   result: { resultCode, resultStatus, resultMessage: resultCode.toLowerCase() },
 });
 
+const SUCCESS = { ...result('S', 'SUCCESS'), acquirerId: ACQUIRER_ID, pspId: PSP_ID };
+const FAILURES: Partial<Record<Behaviour, Answer>> = {
+  unknown: result('U', 'UNKNOWN_EXCEPTION'),
+  fail: result('F', 'PROCESS_FAIL'),
+};
+
 /** Plays Alipay+ on loopback. It verifies what the wallet signs, and signs what it sends. */
 export class AlipaySimulator extends EventEmitter<{ exchange: [Exchange] }> {
   /** How it treats calls from the wallet. */
@@ -181,15 +187,7 @@ export class AlipaySimulator extends EventEmitter<{ exchange: [Exchange] }> {
       response.end(JSON.stringify(exchange.answer));
     } else if (behaviour !== 'stall') {
       if (behaviour === 'slow') await sleep(SLOW_MS, undefined, { ref: false });
-      if (behaviour === 'unknown') exchange.answer = result('U', 'UNKNOWN_EXCEPTION');
-      else if (behaviour === 'fail') exchange.answer = result('F', 'PROCESS_FAIL');
-      else
-        exchange.answer = {
-          ...result('S', 'SUCCESS'),
-          acquirerId: ACQUIRER_ID,
-          pspId: PSP_ID,
-          ...(await handle(exchange.request)),
-        };
+      exchange.answer = FAILURES[behaviour] ?? { ...SUCCESS, ...(await handle(exchange.request)) };
       this.send(response, path, exchange);
     }
     this.emit('exchange', exchange);

@@ -39,5 +39,5 @@ module.exports = defineConfig(
     files: ['web/wallet/too-old.js'],
     languageOptions: { ecmaVersion: 5, sourceType: 'script', globals: globals.browser },
   },
-  { rules: { eqeqeq: 'error', 'max-lines': ['error', 400] } },
+  { rules: { curly: ['error', 'multi-line'], eqeqeq: 'error', 'max-lines': ['error', 400] } },
 );

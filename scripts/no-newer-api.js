@@ -67,8 +67,9 @@ module.exports = {
         const globals = [...scope.through, ...scope.variables.flatMap((one) => one.references)];
         for (const { identifier, isValueReference } of globals) {
           const { name } = identifier;
-          if (isValueReference)
+          if (isValueReference) {
             check(identifier, name, api[name] ?? api.Window[name] ?? builtins[name]);
+          }
         }
       },
     };

@@ -24,8 +24,9 @@ export class AuditFeed {
   private async post(url: string, event: DomainEvent, signal: AbortSignal): Promise<void> {
     const answer = await fetch(url, { method: 'POST', body: JSON.stringify(event), signal });
     await answer.body?.cancel();
-    if (!answer.ok)
+    if (!answer.ok) {
       throw new RetryLater(`HTTP ${answer.status}`, answer.headers.get('retry-after'));
+    }
   }
 }
 

@@ -17,8 +17,9 @@ export class TokenCheckService {
     if (holder.isRevoked) return inactive('REVOKED');
     if (holder.isReplaced) return inactive('REPLACED');
     if (holder.accessTokenExpiryTime <= this.clock.now()) return inactive('EXPIRED');
-    if ((authClientId ?? holder.authClientId) !== holder.authClientId)
+    if ((authClientId ?? holder.authClientId) !== holder.authClientId) {
       return inactive('WRONG_CLIENT');
+    }
     if (scope !== undefined && !holder.scopes.includes(scope)) return inactive('MISSING_SCOPE');
 
     return {

@@ -38,8 +38,9 @@ export class BackOfficeController {
   async searchInSecret(@Body() body: SecretSearchDto): Promise<Page<AuthorizationView>> {
     const { accessToken, term } = body;
     if (term && !accessToken) return this.authorizations.searchByTerm(term, body);
-    if (term || !accessToken)
+    if (term || !accessToken) {
       throw InvalidInput.of('accessToken', 'or term is required, but not both');
+    }
 
     const found = await this.authorizations.findByAccessToken(accessToken);
     return { items: found ? [this.authorizations.view(found)] : [], nextCursor: null };

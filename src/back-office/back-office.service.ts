@@ -45,8 +45,9 @@ export class BackOfficeService {
     budgetMs = Infinity,
   ): Promise<BulkRevocationResult> {
     const { customerId, authClientId, dryRun = false } = order;
-    if (!customerId && !authClientId)
+    if (!customerId && !authClientId) {
       throw InvalidInput.of('customerId', 'or authClientId is required');
+    }
 
     const filter = {
       ...(customerId && { customerId }),

@@ -39,8 +39,9 @@ export class OpenRoutes implements OnModuleInit {
 
     for (const name of this.scanner.getAllMethodNames(handlers)) {
       const handler = handlers[name];
-      if (!handler || this.reflector.getAllAndOverride(HasAudience, [handler, controller]))
+      if (!handler || this.reflector.getAllAndOverride(HasAudience, [handler, controller])) {
         continue;
+      }
       const method = RequestMethod[this.reflector.get<number>(METHOD_METADATA, handler)] ?? '';
       for (const base of pathsOf(controller)) {
         for (const rest of pathsOf(handler)) {

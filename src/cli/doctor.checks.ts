@@ -59,12 +59,15 @@ export function checkDatabase(url: string): Promise<string> {
       return (await withDeadline(query, TIMEOUT_MS))[0].value;
     };
     const major = parseInt(await show('server_version'), 10);
-    if (major < OLDEST_POSTGRES)
+    if (major < OLDEST_POSTGRES) {
       throw new Error(`Upgrade PostgreSQL to ${OLDEST_POSTGRES} or later.`);
-    if ((await show('server_encoding')) !== 'UTF8')
+    }
+    if ((await show('server_encoding')) !== 'UTF8') {
       throw new Error('Use a database with UTF8 encoding.');
-    if ((await show('transaction_read_only')) === 'on')
+    }
+    if ((await show('transaction_read_only')) === 'on') {
       throw new Error('It is read-only. Point DATABASE_URL at the primary.');
+    }
     for (const name of ['fsync', 'synchronous_commit']) {
       if ((await show(name)) === 'off') {
         throw new Error(`Turn ${name} on: without it, a crash can undo a revocation.`);

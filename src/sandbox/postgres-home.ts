@@ -61,8 +61,9 @@ function copyPrograms(home: string): void {
   rmSync(copy, { recursive: true, force: true });
   cpSync(source, copy, { recursive: true, filter: (path) => !lstatSync(path).isSymbolicLink() });
   handOver(copy);
-  for (const path of readdirSync(copy, { recursive: true, encoding: 'utf8' }))
+  for (const path of readdirSync(copy, { recursive: true, encoding: 'utf8' })) {
     handOver(join(copy, path));
+  }
 
   const list = join(source, 'pg-symlinks.json');
   const links = existsSync(list)

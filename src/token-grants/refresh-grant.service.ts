@@ -42,8 +42,9 @@ export class RefreshGrantService {
 
       const current = this.vault.open(authorization);
       if (refreshToken !== current.refreshToken) {
-        if (!this.mint.canRepeat(authorization, holder.generation + 1))
+        if (!this.mint.canRepeat(authorization, holder.generation + 1)) {
           throw new InvalidRefreshToken();
+        }
         return { customerId, pair: current };
       }
       if (expiry && expiry <= this.clock.now()) throw new ExpiredRefreshToken();

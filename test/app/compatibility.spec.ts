@@ -30,8 +30,9 @@ it('can undo every migration', () =>
 
 it('has a committed OpenAPI document that is current (npm run openapi rewrites it)', async () => {
   const served = await (await fetch(`${service.url}/docs-json`)).json();
-  if (process.env.npm_lifecycle_event === 'openapi')
+  if (process.env.npm_lifecycle_event === 'openapi') {
     writeFileSync('docs/openapi.json', `${JSON.stringify(served, null, 2)}\n`);
+  }
 
   expect(served).toEqual(JSON.parse(readFileSync('docs/openapi.json', 'utf8')));
 });

@@ -44,11 +44,13 @@ const STEPS = {
     const { resultCode } = answer.result;
     const isRepeat = age === 1 && now() - model.issuedAt < REPEAT;
 
-    if (model.revoked || (age > 0 && !isRepeat))
+    if (model.revoked || (age > 0 && !isRepeat)) {
       return expectOutcome(resultCode, 'INVALID_REFRESH_TOKEN');
+    }
     if (isRepeat) return expect(answer).toEqual(model.pairs.at(-1));
-    if (now() - model.issuedAt >= REFRESH)
+    if (now() - model.issuedAt >= REFRESH) {
       return expectOutcome(resultCode, 'EXPIRED_REFRESH_TOKEN');
+    }
     expectOutcome(resultCode, 'SUCCESS');
     Object.assign(model, { pairs: [...model.pairs, answer], issuedAt: now(), answer: undefined });
   },
@@ -72,8 +74,9 @@ const STEPS = {
 
     if (model.revoked) return expect(body.status).toBe('REVOKED');
     if (now() - model.issuedAt >= ACCESS) return expectOutcome(body.code, 'TOKEN_EXPIRED');
-    if (!model.answer || now() - model.answer.at >= CONSULTATION)
+    if (!model.answer || now() - model.answer.at >= CONSULTATION) {
       return expectOutcome(body.code, 'CONSULTATION_REQUIRED');
+    }
     if (!model.answer.allows) return expectOutcome(body.code, 'UNBINDING_REFUSED');
     expectOutcome(body.status, 'REVOKED');
     model.revoked = true;
@@ -115,8 +118,9 @@ it('agrees with a simple model over random steps', async () => {
         await expectTokensToAgree(model);
       }
       await service.settle();
-      for (const { pairs, revoked } of models)
+      for (const { pairs, revoked } of models) {
         expect(noticesOf(service, pairs.at(-1))).toHaveLength(Number(revoked));
+      }
     }),
     { seed: 20_270_131, numRuns: 50 },
   );

@@ -137,8 +137,9 @@ describe('bulk revocation', () => {
     });
     expect((await bulk({ customerId: 'robbed' })).body.revoked).toBe(0);
     await service.settle();
-    for (const binding of own)
+    for (const binding of own) {
       expect(noticesOf(service, binding)).toMatchObject([{ reason: 'offboarded' }]);
+    }
     expect(await isActive(other)).toBe(true);
   });
 

@@ -55,12 +55,13 @@ it('fails no request in a rolling restart behind a load balancer', async () => {
   const results = new Set();
   let isDone = false;
   const traffic = times(4, async () => {
-    while (!isDone)
+    while (!isDone) {
       results.add(
         await flow()
           .catch(String)
           .finally(() => sleep(50)),
       );
+    }
   });
 
   const exitCodes = [];

@@ -75,8 +75,9 @@ it('counts on a dry run, names lines and ids, and never shows a token', async ()
   const { code, stdout, stderr } = await revoke([save(list)]);
   expect([code, stdout]).toEqual([1, expect.stringMatching(`^Revoked 3. .*\n${counts}`)]);
   expect(stderr).toMatch(/line 6: no authorization.*\nline 7: value is not one id/);
-  for (const { id } of [twice, replaced, uuidToken])
+  for (const { id } of [twice, replaced, uuidToken]) {
     expect(stderr).toContain(`"revokedId":"${id}"`);
+  }
   for (const { accessToken } of [twice, replaced, uuidToken, unread, { accessToken: unknown }]) {
     expect(dry.stderr + stdout + stderr).not.toContain(accessToken);
   }

@@ -58,8 +58,9 @@ export class Ledger {
   }
 
   async learnIds(postgres) {
-    for await (const { n, id } of this.stored(postgres))
+    for await (const { n, id } of this.stored(postgres)) {
       this.ids.write(id, n * ID_LENGTH, 'latin1');
+    }
   }
 
   /** To be called between a promotion and the first write, which would hide what was undone. */

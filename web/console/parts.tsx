@@ -124,8 +124,9 @@ export function ListEnd({
   retry?: () => void;
 }) {
   const { value, error, isBusy, more } = list;
-  if (error)
+  if (error) {
     return <Failure error={error} title="The list could not be loaded" retry={retry ?? more} />;
+  }
   if (!value) return <Loading>Loading…</Loading>;
   if (!value.nextCursor) return null;
   return (

@@ -33,8 +33,9 @@ export async function aftermathOf(ended: Authorization): Promise<Aftermath> {
   const related = unrevoked.filter(
     (other) => other.id !== ended.id && isLive(other) && mayShareMerchant(ended, other),
   );
-  if (related.length === 0)
+  if (related.length === 0) {
     return { verdict: phrase(text.noPaymentsBody, { merchant }), warning: [] };
+  }
 
   const paying = related.filter((other) => shareMerchant(ended, other) && allowsPayments(other));
   const title = element('span', {}, ...phrase(text.stillPaysTitle, { merchant }));

@@ -175,6 +175,24 @@ it('says so when somebody else has revoked it first', async () => {
   await sees('was ended at the merchant');
 });
 
+it('says that support ended one only if a person is named', async () => {
+  const { service } = desk;
+  const [byScript, byPerson] = await times(2, () => service.bind());
+  const revoke = ({ id }, ...flags) =>
+    cli(['revoke', '--id', id, '--reason', 'Leaked', ...flags], service.environment);
+  await revoke(byScript);
+  await revoke(byPerson, '--operator', 'Mei');
+
+  const page = await desk.signIn('sam', recordOf(byScript));
+  await sees('The merchant can no longer take payments');
+  expect(await page.getByRole('main').innerText()).not.toMatch(/by (our )?support/);
+  await sees('was ended on our side');
+
+  await page.goto(desk.home + recordOf(byPerson));
+  await sees('was ended by our support team');
+  await sees('Revoked by support');
+});
+
 it('does not say that Alipay+ has confirmed one that was imported as revoked', async () => {
   const { service } = desk;
   const file = join(folder, 'history.csv');

@@ -58,15 +58,20 @@ export const SPOKEN_DOUBT = 'may have been ended just now, but I cannot confirm 
 const ENDED: Record<string, string> = {
   MERCHANT: 'was ended at the merchant',
   WALLET: 'was ended in your wallet app',
-  BACK_OFFICE: 'was ended by our support team',
+  SUPPORT: 'was ended by our support team',
+  BACK_OFFICE: 'was ended on our side',
 };
+
+/** The back office is also scripts and imports, so it is support only if a person is named. */
+const originOf = ({ source, operator }: HistoryEntry): string =>
+  source === 'BACK_OFFICE' && operator ? 'SUPPORT' : source;
 
 /** What to tell the customer, after "Your Auto Debit with <merchant>". */
 export function spokenStatus(record: CaseFile): string {
   const { revokedAt, revocation, accessTokenExpiryTime } = record;
   if (revokedAt) {
     // An import may know only that it had ended, and not when.
-    const how = ENDED[revocation?.source ?? ''];
+    const how = revocation && ENDED[originOf(revocation)];
     const ended = how ? `${how} on ${when(revokedAt)}` : 'has ended';
     return `${ended}. The merchant can no longer take payments with it.`;
   }
@@ -84,7 +89,8 @@ const EVENTS: Record<string, string> = {
 const SOURCES: Record<string, string> = {
   MERCHANT: 'at the merchant',
   WALLET: 'by the customer, in the wallet',
-  BACK_OFFICE: 'by support',
+  SUPPORT: 'by support',
+  BACK_OFFICE: 'from the back office',
   REGISTRATION: "by the wallet's issuer",
   IMPORT: 'by an import',
   GRANT: 'through Alipay+',
@@ -92,8 +98,8 @@ const SOURCES: Record<string, string> = {
 
 export const eventName = (type: string): string => EVENTS[type] ?? type;
 
-export const headline = ({ type, source }: HistoryEntry): string =>
-  `${eventName(type)} ${SOURCES[source] ?? source}`;
+export const headline = (entry: HistoryEntry): string =>
+  `${eventName(entry.type)} ${SOURCES[originOf(entry)] ?? entry.source}`;
 
 /** Only a sign-in proves who a person is. A key's caller may give any name. */
 export function author({ actor, operator, source }: HistoryEntry): string {

@@ -2,9 +2,9 @@ import { hash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { decodeJwt, type JWTPayload } from 'jose';
 import type { InternalCaller } from '../http';
-import { Clock, secureUrl, Settings, storableText, textProblem } from '../platform';
+import { Clock, Settings, storableText, textProblem } from '../platform';
+import { discoverKeysUrl } from './discovery';
 import { claimOf, InvalidJwt, JwtVerifier } from './jwt-verifier';
-import { fetchJson } from './remote-keys';
 
 /** Checking and issuing tokens is for the wallet's systems, whatever a person's claim says. */
 const STAFF_ROLES = ['support', 'operate'] as const;
@@ -18,9 +18,7 @@ export class StaffSignIn {
 
   constructor({ staff }: Settings, clock: Clock) {
     if (!staff) return;
-    const keys = staff.builtIn ?? {
-      jwksUrl: async () => secureUrl(String((await discover(staff.issuer)).jwks_uri)),
-    };
+    const keys = staff.builtIn ?? { jwksUrl: () => discoverKeysUrl(staff.issuer) };
     const verifier = new JwtVerifier({ ...staff, ...keys, leewaySeconds: LEEWAY_SECONDS }, clock);
     this.staff = { ...staff, verifier };
   }
@@ -43,15 +41,6 @@ export class StaffSignIn {
       roles: STAFF_ROLES.filter((role) => claimed.includes(role)),
     };
   }
-}
-
-/** The provider's OpenID Connect discovery document. */
-export async function discover(issuer: string): Promise<Record<string, unknown>> {
-  const url = new URL(`${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`);
-  const document = Object(await fetchJson(url)) as Record<string, unknown>;
-  if (document.issuer === issuer) return document;
-  const named = storableText(String(document.issuer), 256);
-  throw new Error(`its discovery document names the issuer ${named}, not STAFF_OIDC_ISSUER`);
 }
 
 function issuerOf(token: string): string | undefined {

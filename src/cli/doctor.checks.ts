@@ -1,7 +1,7 @@
 import { createPublicKey } from 'node:crypto';
 import type { DataSource } from 'typeorm';
 import { fingerprintOf } from '../alipay-gateway';
-import { fetchJson } from '../callers';
+import { discoverEndpoints, discoverKeysUrl, fetchJson } from '../callers';
 import { assertMigrated, connect, databaseOptions, isPooled, migrationsOf } from '../database';
 import {
   isRecord,
@@ -9,6 +9,7 @@ import {
   messageOf,
   type NestModule,
   type Settings,
+  type StaffSettings,
   stdout,
   withDeadline,
 } from '../platform';
@@ -37,17 +38,20 @@ export async function checkWalletKeys({ walletJwt, serve }: Settings): Promise<s
   if (!serve.has('public')) return 'not needed, as SERVE lacks public';
   if (!walletJwt) return 'not needed, as there is a customerResolver';
   if (!walletJwt.jwksUrl) return 'one fixed public key';
-  try {
-    const body = await fetchJson(walletJwt.jwksUrl);
-    if (isRecord(body) && Array.isArray(body.keys) && body.keys.length > 0) {
-      return `${body.keys.length} at WALLET_JWKS_URL`;
-    }
-    throw new Error('it lists no keys');
-  } catch (error) {
-    throw new Error(`WALLET_JWKS_URL must answer with a JSON Web Key Set: ${messageOf(error)}`, {
-      cause: error,
+  return `${await countKeys(walletJwt.jwksUrl, 'WALLET_JWKS_URL')} at WALLET_JWKS_URL`;
+}
+
+export async function checkStaffSignIn(staff: StaffSettings, { serve }: Settings): Promise<string> {
+  if (!serve.has('internal')) return 'not needed, as SERVE lacks internal';
+  const { issuer } = staff;
+  const keysUrl = await discoverEndpoints(issuer)
+    .then(() => discoverKeysUrl(issuer))
+    .catch((cause: unknown) => {
+      const message = `The provider cannot be used: ${messageOf(cause)}. Check STAFF_OIDC_ISSUER.`;
+      throw new Error(message, { cause });
     });
-  }
+  const count = await countKeys(keysUrl, "The provider's jwks_uri");
+  return `${issuer} lists ${count} ${count === 1 ? 'key' : 'keys'}`;
 }
 
 export function checkDatabase(url: string): Promise<string> {
@@ -103,6 +107,16 @@ export async function checkCache({ redisUrl }: Settings): Promise<string> {
     );
   } finally {
     await store.disconnect();
+  }
+}
+
+async function countKeys(url: URL, name: string): Promise<number> {
+  try {
+    const body = await fetchJson(url);
+    if (isRecord(body) && Array.isArray(body.keys) && body.keys.length > 0) return body.keys.length;
+    throw new Error('it lists no keys');
+  } catch (cause) {
+    throw new Error(`${name} must answer with a JSON Web Key Set: ${messageOf(cause)}`, { cause });
   }
 }
 

@@ -7,6 +7,7 @@ import {
   checkDatabase,
   checkMigrations,
   checkSigningKeys,
+  checkStaffSignIn,
   checkWalletKeys,
 } from './doctor.checks';
 import { checkProxy } from './doctor.proxy-check';
@@ -29,6 +30,8 @@ export function addDoctor(program: Command, context: CommandContext): void {
       );
       await check('signing keys', hasSettings, () => checkSigningKeys(settings()));
       await check('wallet keys', hasSettings, () => checkWalletKeys(settings()));
+      const staff = hasSettings && settings().staff;
+      if (staff) await check('staff sign-in', true, () => checkStaffSignIn(staff, settings()));
       const proxyUrl = hasSettings && settings().alipay.proxyUrl;
       if (proxyUrl) await check('proxy', true, () => checkProxy(proxyUrl, settings()));
       const hasDatabase = await check('database', true, () => checkDatabase(databaseUrl()));

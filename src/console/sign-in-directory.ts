@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { discover } from '../callers';
-import { Log, secureUrl, type SignInEndpoints, type StaffSettings } from '../platform';
+import { discoverEndpoints } from '../callers';
+import { Log, type SignInEndpoints, type StaffSettings } from '../platform';
 
 const MAX_AGE_MS = 10 * 60_000;
 
@@ -25,28 +25,10 @@ export class SignInDirectory {
 
   private async ask(issuer: string): Promise<SignInEndpoints> {
     try {
-      const document = await discover(issuer);
-      return {
-        authorization_endpoint: endpointIn(document, 'authorization_endpoint'),
-        token_endpoint: endpointIn(document, 'token_endpoint'),
-        end_session_endpoint: document.end_session_endpoint
-          ? endpointIn(document, 'end_session_endpoint')
-          : undefined,
-      };
+      return await discoverEndpoints(issuer);
     } catch (error) {
       this.log.error({ error }, "the staff's sign-in provider cannot be used");
       throw error;
     }
   }
-}
-
-/** The browser is sent there, and its origin goes into the content security policy. */
-function endpointIn(document: Record<string, unknown>, name: keyof SignInEndpoints): string {
-  try {
-    const { host, href } = secureUrl(String(document[name]));
-    if (!/[^\w.:[\]-]/.test(host)) return href;
-  } catch {
-    // Said below, with the endpoint's name.
-  }
-  throw new Error(`its discovery document has no https:// URL for ${name}`);
 }

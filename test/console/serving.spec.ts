@@ -1,4 +1,4 @@
-import { useService, withInstance } from '../support';
+import { cli, useService, withInstance } from '../support';
 import { AUDIENCE, CLIENT, startFakeProvider } from './fake-provider';
 
 let service, provider;
@@ -84,3 +84,31 @@ it.each(['javascript:alert(1)', 'http://login.example/token', 'https://a;script-
     });
   },
 );
+
+describe('doctor', () => {
+  const doctor = async (settings = {}) => {
+    const environment = { ...service.environment, ...provider.settings, ...settings };
+    const { code, stdout } = await cli(['doctor'], environment);
+    return [code, /^\w+ +staff sign-in .*/m.exec(stdout)?.[0]];
+  };
+
+  it('finds the provider and its keys, where the console is served', async () => {
+    expect(await doctor()).toEqual([0, expect.stringMatching(/^ok .* lists 1 key/)]);
+    provider.isUp = false;
+    expect(await doctor({ SERVE: 'public' })).toEqual([0, expect.stringContaining('not needed')]);
+  });
+
+  it.each([
+    ['issuer', 'https://other.example', 'names the issuer https://other.example'],
+    ['token_endpoint', 'http://login.example/token', 'no https:// URL for token_endpoint'],
+    ['jwks_uri', undefined, 'no https:// URL for jwks_uri'],
+  ])('names a wrong %s', async (field, value, cause) => {
+    provider.discovery[field] = value;
+    expect(await doctor()).toEqual([1, expect.stringContaining(cause)]);
+  });
+
+  it('names keys that cannot be fetched', async () => {
+    provider.discovery.jwks_uri = `${provider.origin}/gone`;
+    expect(await doctor()).toEqual([1, expect.stringMatching(/jwks_uri .*HTTP 500/)]);
+  });
+});

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { Client } from 'pg';
 import { startTestService } from '../../src/testing';
 import { createTestDatabase } from '../../src/testing/test-database';
-import { caseFile, cli, findByToken, noticesOf, sql } from '../support';
+import { caseFile, cli, findByToken, noticesOf, revokeAll, sql } from '../support';
 
 const TABLES = ['authorizations', 'tokens', 'events', 'deliveries', 'auth_codes'];
 const TOKEN_ENCRYPTION_KEYS = `test:${hash('sha256', 'not a real key', 'base64')}`;
@@ -90,9 +90,7 @@ describe('a database that the first release wrote', () => {
     expect(
       (await service.asCustomer(customerId, 'GET', '/wallet/v1/authorizations')).body.items,
     ).toHaveLength(1);
-    expect(
-      (await service.asInternal('operate', 'POST', '/internal/v1/revocations', order)).body.revoked,
-    ).toBe(1);
+    expect((await revokeAll(service, order)).body.revoked).toBe(1);
     expect(await sql(service, 'TABLE auth_codes')).toEqual([]);
   });
 

@@ -1,5 +1,14 @@
 import { generateEncryptionKey, generateRsaKeys } from '../../src/platform';
-import { cli, noticesOf, sql, times, until, withInstance, withService } from '../support';
+import {
+  cli,
+  noticesOf,
+  revokeAll,
+  sql,
+  times,
+  until,
+  withInstance,
+  withService,
+} from '../support';
 
 const idOf = (key) => key.split(':')[0];
 
@@ -32,9 +41,7 @@ it('reads data written under an old key, and re-encrypts it beside live traffic'
     );
     await withInstance(first, { TOKEN_ENCRYPTION_KEYS: newKey }, async (rotated) => {
       const order = { authClientId: bindings[0].authClientId, reason: 'offboarded' };
-      const revokeSome = () =>
-        rotated.asInternal('operate', 'POST', '/internal/v1/revocations', order);
-      await until(async () => (await revokeSome()).body.complete);
+      await until(async () => (await revokeAll(rotated, order)).body.complete);
       await rotated.settle();
       expect(bindings.filter((binding) => noticesOf(rotated, binding).length === 0)).toEqual([]);
     });

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { CONSULT, noticesOf, useService } from '../support';
+import { CONSENT, CONSULT, issueCode, noticesOf, redeem, useService } from '../support';
 
 const [ACCESS, REFRESH, CONSULTATION, REPEAT] = [60, 120, 30, 5].map((minutes) => minutes * 60_000);
 
@@ -23,17 +23,8 @@ function expectOutcome(actual, expected) {
 // The model of an authorization: its pairs so far, when the last was made, the cached answer.
 const STEPS = {
   async issue(models) {
-    const consent = {
-      customerId: `c${customers++}`,
-      authClientId: 'm',
-      referenceMerchantId: 'r',
-      merchantName: 'Shop',
-    };
-    const { body } = await service.asInternal('issue', 'POST', '/internal/v1/auth-codes', consent);
-    const pair = await service.asAlipay('authorizations/applyToken', {
-      grantType: 'AUTHORIZATION_CODE',
-      authCode: body.authCode,
-    });
+    const consent = { ...CONSENT, customerId: `c${customers++}` };
+    const pair = await redeem(service, await issueCode(service, consent));
     const { authorizationId: id } = await service.check(pair.accessToken);
     models.push({ ...consent, id, pairs: [pair], issuedAt: now(), revoked: false });
   },

@@ -1,4 +1,13 @@
-import { callsTo, caseFile, NOTIFY, times, useService, withInstance } from '../support';
+import {
+  callsTo,
+  caseFile,
+  issueCode,
+  NOTIFY,
+  redeem,
+  times,
+  useService,
+  withInstance,
+} from '../support';
 
 let service;
 useService((started) => (service = started), { environment: { DATABASE_POOL_SIZE: '2' } });
@@ -25,24 +34,10 @@ describe('on a pool of 2 connections', () => {
 
   it('every flow at once does not deadlock', async () => {
     const outcomes = await times(30, async (n) => {
-      const consent = {
-        customerId: `c${n}`,
-        authClientId: 'm',
-        referenceMerchantId: 'r',
-        merchantName: 'Shop',
-      };
-      const { body } = await service.asInternal(
-        'issue',
-        'POST',
-        '/internal/v1/auth-codes',
-        consent,
-      );
-      const first = await service.asAlipay('authorizations/applyToken', {
-        grantType: 'AUTHORIZATION_CODE',
-        authCode: body.authCode,
-      });
+      const customerId = `c${n}`;
+      const first = await redeem(service, await issueCode(service, { customerId }));
       const { accessToken } = await service.refresh(first);
-      const binding = { ...consent, id: (await service.check(accessToken)).authorizationId };
+      const binding = { customerId, id: (await service.check(accessToken)).authorizationId };
       await service.consult(binding);
       return (await service.unbind(binding)).body.status;
     });

@@ -1,5 +1,14 @@
 import { BackOfficeService } from '../../src/back-office';
-import { callsTo, caseFile, CONSULT, noticesOf, PAST, times, useService } from '../support';
+import {
+  callsTo,
+  caseFile,
+  CONSULT,
+  noticesOf,
+  PAST,
+  revokeAll,
+  times,
+  useService,
+} from '../support';
 
 let service;
 useService((started) => (service = started));
@@ -8,11 +17,7 @@ const revoke = ({ id }, body) =>
   service.asInternal('support', 'POST', `/internal/v1/authorizations/${id}/revoke`, body);
 const search = (query) =>
   service.asInternal('support', 'GET', `/internal/v1/authorizations?${query}`);
-const bulk = (body) =>
-  service.asInternal('operate', 'POST', '/internal/v1/revocations', {
-    reason: 'offboarded',
-    ...body,
-  });
+const bulk = (order) => revokeAll(service, { reason: 'offboarded', ...order });
 const isActive = async ({ accessToken }) => (await service.check(accessToken)).active;
 
 describe('revocation by support', () => {

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { generateSecret } from '../../src/platform';
-import { findByToken, revokedInLogs, times, useService } from '../support';
+import { findByToken, revokeAll, revokedInLogs, times, useService } from '../support';
 
 let service;
 useService((started) => (service = started), { environment: { CONSULTATIONS_PER_MINUTE: '2' } });
@@ -10,8 +10,6 @@ const search = async (query) =>
 const idsOf = ({ items }) => items.map(({ id }) => id);
 const walletList = async (customerId) =>
   (await service.asCustomer(customerId, 'GET', '/wallet/v1/authorizations')).body;
-const revokeAll = (order) =>
-  service.asInternal('operate', 'POST', '/internal/v1/revocations', { reason: 'stolen', ...order });
 
 describe('search by access token', () => {
   const byToken = (body, role = 'support') =>
@@ -96,7 +94,7 @@ describe('a customer id that is a UUID', () => {
     expect((await service.bind({ ...binding, customerId })).id).toBe(id);
     await service.consult({ ...unbound, customerId });
     expect((await service.unbind({ ...unbound, customerId })).body.status).toBe('REVOKED');
-    expect((await revokeAll({ customerId })).body.revoked).toBe(1);
+    expect((await revokeAll(service, { customerId })).body.revoked).toBe(1);
     expect(revokedInLogs(service)).toEqual(expect.arrayContaining([unbound.id, id]));
   });
 

@@ -6,8 +6,9 @@ import { HousekeepingService } from '../../src/platform';
 import {
   callsTo,
   caseFile,
-  NOTIFY,
+  issueCode,
   noticesOf,
+  NOTIFY,
   sql,
   times,
   until,
@@ -248,18 +249,10 @@ it('cleans up old delivered notices and lapsed codes, and keeps records, history
     `UPDATE deliveries SET finished_at = now() - interval '31 days' WHERE id <> $1`,
     [(await deliveryOf(recent)).id],
   );
-  const { customerId, authClientId, referenceMerchantId } = old;
-  const issueCode = () =>
-    service.asInternal('issue', 'POST', '/internal/v1/auth-codes', {
-      customerId,
-      authClientId,
-      referenceMerchantId,
-      merchantName: 'Shop',
-    });
-  await issueCode();
+  await issueCode(service);
   await service.consult(await service.bind());
   service.clock.advance({ minutes: 71 });
-  await issueCode();
+  await issueCode(service);
 
   await service.app.get(HousekeepingService).run();
   expect(await caseFile(service, old)).toMatchObject({

@@ -1,7 +1,7 @@
 // A commit whose wait for the standby is ended shows on the primary, and a failover undoes it.
 
-import { times } from '../support';
-import { revokeAll, statusOf, untilHeard } from './flows';
+import { revokeAll, times } from '../support';
+import { statusOf, untilHeard } from './flows';
 import { ROUTES, useReplicated } from './replicated';
 import { every, within } from './rig/timing';
 
@@ -15,7 +15,7 @@ const CALLS = {
   cancelToken: async (to, binding) => (await statusOf(to.cancelToken(binding))) === 'S',
   'unbinding in the wallet': (to, binding) => isOk(to.unbind(binding)),
   "support's revocation": (to, binding) => isOk(to.revoke(binding, 'Complaint')),
-  'bulk revocation': (to, binding) => isOk(revokeAll(to, binding)),
+  'bulk revocation': (to, { customerId }) => isOk(revokeAll(to, { customerId })),
   'revoke --id': (_, { id }, fleet) => command(fleet, '--id', id),
   'revoke --customer': (_, { customerId }, fleet) => command(fleet, '--customer', customerId),
   "the wallet's list": (to, { customerId }) =>

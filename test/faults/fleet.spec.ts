@@ -1,5 +1,5 @@
 import { request } from 'node:http';
-import { CANCEL_TOKEN, times, until } from '../support';
+import { CANCEL_TOKEN, revokeAll, times, until } from '../support';
 import { peakMegabytes } from '../support/server-process';
 import { inTens, quickCheck } from './flows';
 import { Site } from './site';
@@ -134,8 +134,7 @@ it('drains a backlog no faster than it is told to, and answers requests meanwhil
   await fleet.startInstances({ DELIVERIES_PER_SECOND: String(PER_SECOND) });
   fleet.alipay.behaviour = 'down';
   await inTens(BACKLOG, () => a.bind({ authClientId: 'offboarded' }));
-  const order = { authClientId: 'offboarded', reason: 'offboarded' };
-  await a.asInternal('operate', 'POST', '/internal/v1/revocations', order);
+  await revokeAll(a, { authClientId: 'offboarded' });
   const heard = () => fleet.notices.filter(({ authClientId }) => authClientId === 'offboarded');
 
   fleet.alipay.behaviour = 'healthy';

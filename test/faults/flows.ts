@@ -1,4 +1,4 @@
-import { times } from '../support';
+import { issueCode, redeem, revokeAll, times } from '../support';
 import { HttpPool } from './rig/http-pool';
 import { within } from './rig/timing';
 
@@ -24,11 +24,6 @@ export function quickCheck({ credentials }, { port }, { accessToken }) {
   };
 }
 
-export function revokeAll(instance, { customerId }) {
-  const order = { customerId, reason: 'Stolen phone' };
-  return instance.asInternal('operate', 'POST', '/internal/v1/revocations', order);
-}
-
 export async function unbindInWallet(first, second, binding) {
   expect((await first.consult(binding)).body).toMatchObject({ allowUnbinding: true });
   expect((await second.unbind(binding)).body).toMatchObject({ status: 'REVOKED' });
@@ -44,19 +39,17 @@ export async function everyFlow([a, b = a]) {
   const list = await b.asCustomer(wallet.customerId, 'GET', '/wallet/v1/authorizations');
   expect(list.body).toMatchObject({ items: [{ status: 'ACTIVE', accessTokenExpiryTime }] });
 
-  const { customerId, authClientId, referenceMerchantId, merchantName } = wallet;
-  const consent = { customerId, authClientId, referenceMerchantId, merchantName };
-  const { authCode } = (await a.asInternal('issue', 'POST', '/internal/v1/auth-codes', consent))
-    .body;
-  const grant = { grantType: 'AUTHORIZATION_CODE', authCode };
-  const merchant = await a.refresh(await b.asAlipay('authorizations/applyToken', grant));
+  const merchant = await a.refresh(await redeem(b, await issueCode(a)));
   expect(merchant.result.resultStatus).toBe('S');
 
   expect(await statusOf(a.cancelToken(merchant))).toBe('S');
   expect(await statusOf(b.cancelToken(merchant))).toBe('S');
   await unbindInWallet(a, b, wallet);
   expect((await b.revoke(support, 'Complaint')).body).toMatchObject({ status: 'REVOKED' });
-  expect((await revokeAll(a, bulk)).body).toMatchObject({ revoked: 1, complete: true });
+  expect((await revokeAll(a, { customerId: bulk.customerId })).body).toMatchObject({
+    revoked: 1,
+    complete: true,
+  });
 
   const unbound = [merchant, wallet, support, bulk];
   for (const binding of unbound) {

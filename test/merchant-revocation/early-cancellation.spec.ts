@@ -2,6 +2,7 @@ import { DataSource } from 'typeorm';
 import { generateSecret, HousekeepingService } from '../../src/platform';
 import {
   caseFile,
+  lockWaiters,
   noticesOf,
   revokedInLogs,
   sql,
@@ -100,13 +101,6 @@ describe.each(Object.entries(ARRIVALS))('a token that arrives by %s', (_, arrive
 
 it('holds when it comes between the last look of a registration and its commit', async () => {
   const accessToken = generateSecret();
-  const waiters = async () =>
-    (
-      await sql(
-        service,
-        `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`,
-      )
-    ).length;
   await sql(
     service,
     `
@@ -120,9 +114,9 @@ it('holds when it comes between the last look of a registration and its commit',
   await service.app.get(DataSource).transaction(async (holder) => {
     await holder.query('SELECT pg_advisory_xact_lock(1)');
     registering = service.bind({ accessToken });
-    await until(waiters);
+    await until(() => lockWaiters(service));
     canceling = cancel(accessToken).then((status) => (answer = status));
-    await until(async () => answer ?? (await waiters()) > 1);
+    await until(async () => answer ?? (await lockWaiters(service)) > 1);
   });
   await Promise.all([registering, canceling]);
   await sql(service, 'DROP FUNCTION pause CASCADE');

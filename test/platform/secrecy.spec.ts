@@ -1,22 +1,21 @@
-import { CONSULT, logsOf, NOTIFY, sql, until, useService, caseFile } from '../support';
+import {
+  caseFile,
+  CONSULT,
+  issueCode,
+  logsOf,
+  NOTIFY,
+  redeem,
+  sql,
+  until,
+  useService,
+} from '../support';
 
 let service;
 useService((started) => (service = started), { environment: { LOG_LEVEL: 'debug' } });
 
 it('puts no token in a database dump, the logs, the metrics or an answer to anyone but Alipay+', async () => {
-  const consent = {
-    customerId: 'c1',
-    authClientId: 'm1',
-    referenceMerchantId: 'r1',
-    merchantName: 'Shop',
-  };
-  const { authCode } = (
-    await service.asInternal('issue', 'POST', '/internal/v1/auth-codes', consent)
-  ).body;
-  const granted = await service.asAlipay('authorizations/applyToken', {
-    grantType: 'AUTHORIZATION_CODE',
-    authCode,
-  });
+  const authCode = await issueCode(service);
+  const granted = await redeem(service, authCode);
   const refreshed = await service.refresh(granted);
   const binding = await service.bind();
   const jwt = await service.signIn(binding.customerId);

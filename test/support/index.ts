@@ -83,6 +83,27 @@ export const findByToken = async (service, accessToken) =>
     })
   ).body.items[0];
 
+export const CONSENT = {
+  customerId: 'c1',
+  authClientId: 'm1',
+  referenceMerchantId: 'r1',
+  merchantName: 'Shop',
+};
+
+export const issueCode = async (service, fields = {}) =>
+  (await service.asInternal('issue', 'POST', '/internal/v1/auth-codes', { ...CONSENT, ...fields }))
+    .body.authCode;
+
+export const redeem = (service, authCode, more = {}) =>
+  service.asAlipay('authorizations/applyToken', {
+    grantType: 'AUTHORIZATION_CODE',
+    authCode,
+    ...more,
+  });
+
+export const revokeAll = (service, order) =>
+  service.asInternal('operate', 'POST', '/internal/v1/revocations', { reason: 'stolen', ...order });
+
 export const noticesOf = (service, { accessToken }) =>
   service.alipay.notices.filter((notice) => notice.accessToken === accessToken);
 
@@ -106,20 +127,19 @@ export async function until(read, seconds = 30) {
   throw new Error(`Never came true: ${read}`);
 }
 
+export async function lockWaiters(service) {
+  const text = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`;
+  return (await sql(service, text)).length;
+}
+
 /** Runs `work` while another transaction holds the authorization's row. */
 export async function whileRowIsLocked(service, { id }, work) {
   const runner = service.app.get(DataSource).createQueryRunner();
   await runner.startTransaction();
   await runner.query('SELECT FROM authorizations WHERE id = $1 FOR UPDATE', [id]);
-  const someoneWaits = async () =>
-    (
-      await sql(
-        service,
-        `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`,
-      )
-    ).length;
+  const untilSomeoneWaits = () => until(() => lockWaiters(service));
   try {
-    await work({ untilSomeoneWaits: () => until(someoneWaits), query: runner.query.bind(runner) });
+    await work({ untilSomeoneWaits, query: runner.query.bind(runner) });
   } finally {
     await runner.commitTransaction();
     await runner.release();

@@ -1,20 +1,13 @@
 import { randomUUID } from 'node:crypto';
-import { times, useService, withInstance } from '../support';
+import { issueCode, redeem, revokeAll, times, useService, withInstance } from '../support';
 
 let service;
 useService((started) => (service = started));
 
-async function issue(customerId, authClientId = 'shop') {
-  const consent = { customerId, authClientId, referenceMerchantId: 'M1', merchantName: 'Shop' };
-  return (await service.asInternal('issue', 'POST', '/internal/v1/auth-codes', consent)).body
-    .authCode;
-}
-const redeem = (authCode, instance = service) =>
-  instance.asAlipay('authorizations/applyToken', { grantType: 'AUTHORIZATION_CODE', authCode });
+const issue = (customerId, authClientId = 'shop') =>
+  issueCode(service, { customerId, authClientId });
 const resultsOf = (codes) =>
-  Promise.all(codes.map(async (code) => (await redeem(code)).result.resultCode));
-const revokeAll = (order) =>
-  service.asInternal('operate', 'POST', '/internal/v1/revocations', { reason: 'stolen', ...order });
+  Promise.all(codes.map(async (code) => (await redeem(service, code)).result.resultCode));
 
 const [ENDED, WORKS] = ['INVALID_AUTHCODE', 'SUCCESS'];
 
@@ -30,7 +23,7 @@ it.each([
     await issue('bob'),
     await issue('ANN'),
   ];
-  await revokeAll(order);
+  await revokeAll(service, order);
 
   expect(await resultsOf([...codes, await issue('ann')])).toEqual([...results, WORKS]);
 });
@@ -38,7 +31,7 @@ it.each([
 it('ends the codes of a UUID in the other letter case', async () => {
   const uuid = randomUUID();
   const codes = [await issue(uuid), await issue(uuid.toUpperCase())];
-  await revokeAll({ customerId: uuid.toUpperCase() });
+  await revokeAll(service, { customerId: uuid.toUpperCase() });
 
   expect(await resultsOf(codes)).toEqual([ENDED, ENDED]);
 });
@@ -50,11 +43,11 @@ it('leaves nothing live when a redemption races it on another instance', () =>
       const codes = await times(3, () => issue(customerId));
       const revoking = async () => {
         for (let step = 0; step < round % 6; step++) await service.check('unknown');
-        expect((await revokeAll({ customerId })).body.complete).toBe(true);
+        expect((await revokeAll(service, { customerId })).body.complete).toBe(true);
       };
       const [, ...answers] = await Promise.all([
         revoking(),
-        ...codes.map((code) => redeem(code, other)),
+        ...codes.map((code) => redeem(other, code)),
       ]);
 
       for (const { result, accessToken } of answers) {

@@ -1,4 +1,4 @@
-import { caseFile, PAST, times, useService } from '../support';
+import { caseFile, CONSENT, issueCode, PAST, redeem, times, useService } from '../support';
 
 let service;
 useService((started) => (service = started), {
@@ -9,25 +9,15 @@ useService((started) => (service = started), {
   },
 });
 
-const consent = {
-  customerId: 'c1',
-  authClientId: 'm1',
-  referenceMerchantId: 'r1',
-  merchantName: 'Shop',
-};
-const issueCode = async () =>
-  (await service.asInternal('issue', 'POST', '/internal/v1/auth-codes', consent)).body.authCode;
 const applyToken = (fields) => service.asAlipay('authorizations/applyToken', fields);
-const redeem = (authCode, more = {}) =>
-  applyToken({ grantType: 'AUTHORIZATION_CODE', authCode, ...more });
 const codeOf = async (answer) => (await answer).result.resultCode;
 const inHours = (hours) =>
   `${new Date(+service.clock.now() + hours * 3_600_000).toISOString().slice(0, 19)}+00:00`;
 
 describe('an auth code', () => {
   it('makes one authorization, with tokens shaped and timed as the settings say', async () => {
-    const authCode = await issueCode();
-    const [answer, ...repeats] = await times(10, () => redeem(authCode));
+    const authCode = await issueCode(service);
+    const [answer, ...repeats] = await times(10, () => redeem(service, authCode));
 
     expect(authCode).toMatch(/^\d{8}[0-9A-F]{24}$/);
     expect(answer).toMatchObject({
@@ -40,35 +30,37 @@ describe('an auth code', () => {
     expect(repeats).toEqual(Array(9).fill(answer));
     const { authorizationId: id } = await service.check(answer.accessToken);
     expect(await caseFile(service, { id })).toMatchObject({
-      ...consent,
+      ...CONSENT,
       acquirerId: '10221880000000****',
       history: [{ type: 'authorization.created', source: 'GRANT' }],
     });
   });
 
   it('lasts 10 minutes, and can be repeated for 5 more once spent', async () => {
-    const [early, late] = await times(2, issueCode);
+    const [early, late] = await times(2, () => issueCode(service));
     service.clock.advance({ minutes: 9, seconds: 59 });
-    const answer = await redeem(early);
+    const answer = await redeem(service, early);
 
     service.clock.advance({ seconds: 2 });
-    expect(await codeOf(redeem(late))).toBe('INVALID_AUTHCODE');
+    expect(await codeOf(redeem(service, late))).toBe('INVALID_AUTHCODE');
     service.clock.advance({ minutes: 4, seconds: 57 });
-    expect(await redeem(early)).toEqual(answer);
+    expect(await redeem(service, early)).toEqual(answer);
     service.clock.advance({ seconds: 2 });
-    expect(await codeOf(redeem(early))).toBe('INVALID_AUTHCODE');
+    expect(await codeOf(redeem(service, early))).toBe('INVALID_AUTHCODE');
   });
 
   it("is refused when unknown or another merchant's, and after a revocation or a refresh", async () => {
-    const [revoked, refreshed, unspent] = await times(3, issueCode);
-    await service.cancelToken(await redeem(revoked));
-    await service.refresh(await redeem(refreshed));
+    const [revoked, refreshed, unspent] = await times(3, () => issueCode(service));
+    await service.cancelToken(await redeem(service, revoked));
+    await service.refresh(await redeem(service, refreshed));
 
     for (const authCode of ['unknown', revoked, refreshed]) {
-      expect(await codeOf(redeem(authCode))).toBe('INVALID_AUTHCODE');
+      expect(await codeOf(redeem(service, authCode))).toBe('INVALID_AUTHCODE');
     }
-    expect(await codeOf(redeem(unspent, { authClientId: 'other' }))).toBe('INVALID_AUTHCODE');
-    expect(await codeOf(redeem(unspent))).toBe('SUCCESS');
+    expect(await codeOf(redeem(service, unspent, { authClientId: 'other' }))).toBe(
+      'INVALID_AUTHCODE',
+    );
+    expect(await codeOf(redeem(service, unspent))).toBe('SUCCESS');
   });
 });
 

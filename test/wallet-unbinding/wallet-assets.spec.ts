@@ -1,6 +1,6 @@
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { PAST, useFolder, useService, withInstance } from '../support';
+import { useFolder, useService, withInstance } from '../support';
 
 const OURS = 'web/wallet/messages';
 const LOGO = 'powered-by-alipay-plus.svg';
@@ -144,22 +144,4 @@ describe('the start', () => {
     await expect(startWith(folder)).rejects.toThrow(folder);
     expect(await startWith(folder, { SERVE: 'internal' })).toBe('started');
   });
-});
-
-it('lists the unrevoked, and says which of them a refresh can renew', async () => {
-  const customerId = 'renewals';
-  await service.cancelToken(await service.bind({ customerId }));
-  for (const fields of [{}, { refreshToken: undefined }, { refreshTokenExpiryTime: PAST }]) {
-    await service.bind({ customerId, accessTokenExpiryTime: PAST, ...fields });
-  }
-  const renewable = async (query) => {
-    const { body } = await service.asCustomer(
-      customerId,
-      'GET',
-      `/wallet/v1/authorizations${query}`,
-    );
-    return body.items.map((item) => item.renewable);
-  };
-  expect(await renewable('?status=UNREVOKED')).toEqual([false, false, true]);
-  expect(await renewable('')).toEqual([false, false, true, false]);
 });

@@ -70,6 +70,24 @@ describe('the list and the detail', () => {
       expect((await service.check(binding.accessToken)).active).toBe(true);
     },
   );
+
+  it('lists the unrevoked, and says which of them a refresh can renew', async () => {
+    const customerId = 'renewals';
+    await service.cancelToken(await service.bind({ customerId }));
+    for (const fields of [{}, { refreshToken: undefined }, { refreshTokenExpiryTime: PAST }]) {
+      await service.bind({ customerId, accessTokenExpiryTime: PAST, ...fields });
+    }
+    const renewable = async (query) => {
+      const { body } = await service.asCustomer(
+        customerId,
+        'GET',
+        `/wallet/v1/authorizations${query}`,
+      );
+      return body.items.map((item) => item.renewable);
+    };
+    expect(await renewable('?status=UNREVOKED')).toEqual([false, false, true]);
+    expect(await renewable('')).toEqual([false, false, true, false]);
+  });
 });
 
 describe('when the merchant allows it', () => {

@@ -7,7 +7,7 @@ import { Signer } from './signer';
 const SHORTEST_SIGNATURE_BYTES = 2048 / 8;
 
 /** What a signature covers. A response is signed with the URI of its request. */
-export interface SignedMessage {
+interface SignedMessage {
   uri: string;
   time: string;
   body: Buffer;

@@ -21,7 +21,7 @@ const ASYMMETRIC_ALGORITHMS = [
 const OTHER_PURPOSE = /^(?!(application\/)?at\+jwt$).*\+jwt$/i;
 const LOGOUT_EVENT = 'http://schemas.openid.net/event/backchannel-logout';
 
-export interface JwtSource {
+interface JwtSource {
   issuer: string;
   audience: string;
   /** The other kind of caller's. A token for both would be a customer's and a staff one at once. */

@@ -5,7 +5,7 @@ import { failureOf, renderProblem } from './problem';
 import type { HttpRequest, Verdict } from './request';
 
 /** Words an answer to Alipay+, and sets the reply's status and headers. */
-export type AlipayResponse = (payload: unknown, reply: FastifyReply) => Promise<Buffer>;
+type AlipayResponse = (payload: unknown, reply: FastifyReply) => Promise<Buffer>;
 
 type Send = (error: Error | null, body?: unknown) => void;
 

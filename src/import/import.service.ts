@@ -37,7 +37,7 @@ export interface ImportTally {
   caughtUp: number;
 }
 
-export interface ImportObserver extends ReaderObserver {
+interface ImportObserver extends ReaderObserver {
   opened(file: { format: string; encoding: string }): void;
   refused(row: BadRow): void;
   /** A pipe has no `fraction`. */

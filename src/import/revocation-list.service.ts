@@ -12,7 +12,7 @@ import { type Entry, entriesOf } from './revocation-list';
 import type { BadRow } from './rows';
 import { TextFile } from './text-file';
 
-export interface ListTally {
+interface ListTally {
   revoked: number;
   alreadyRevoked: number;
   /** Each is kept as an early cancellation, in case it is a token that is still to come. */
@@ -20,7 +20,7 @@ export interface ListTally {
   refused: number;
 }
 
-export interface ListObserver {
+interface ListObserver {
   unknown(line: number): void;
   refused(row: BadRow): void;
   progressed(tally: ListTally, fraction?: number): void;

@@ -10,7 +10,7 @@ import { type Credentials, environmentFor } from './credentials';
 
 const SETTLE_TIMEOUT_MS = 15_000;
 
-export interface LocalOptions extends ServiceOptions {
+interface LocalOptions extends ServiceOptions {
   databaseUrl: string;
   /** @internal The sandbox's own staff identity, which no setting can name. */
   staff?: StaffSettings;

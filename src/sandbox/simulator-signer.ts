@@ -5,7 +5,7 @@ import { createPrivateKey, createPublicKey, type KeyObject, sign, verify } from 
 
 const STRICT_FORM = /^algorithm=RSA256,keyVersion=\d+,signature=([A-Za-z0-9%]+)$/;
 
-export interface Envelope {
+interface Envelope {
   path: string;
   clientId: string;
   time: string;

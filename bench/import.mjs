@@ -1,8 +1,7 @@
 import { createReadStream, createWriteStream, rmSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
-import pg from 'pg';
 import copyStreams from 'pg-copy-streams';
-import { query } from './rig.mjs';
+import { connected, query } from './rig.mjs';
 
 /** All that an import writes, in the order that their foreign keys need. */
 const TABLES = ['authorizations', 'tokens', 'events'];
@@ -36,10 +35,4 @@ export async function bareCopy(rig, imported) {
   await query(rig.postgresUrl, 'DROP DATABASE copy');
   for (const table of TABLES) rmSync(rig.pathOf(table));
   return { seconds };
-}
-
-async function connected(connectionString, work) {
-  const client = new pg.Client({ connectionString });
-  await client.connect();
-  return work(client).finally(() => client.end());
 }

@@ -22,6 +22,10 @@ export function summariseImport(large, small, copy) {
 
 export function printTable(figures) {
   console.table({ ...(figures.check && servingRows(figures)), ...importRows(figures) });
+  if (figures.consoleMs) {
+    const times = Object.entries(figures.consoleMs);
+    console.table(times.map(([call, ms]) => ({ "the console's call": call, ms: whole(ms) })));
+  }
 }
 
 function row(ours, beside, ratio, target, isMet) {

@@ -119,8 +119,12 @@ export class Rig {
   }
 }
 
-export async function query(connectionString, text, values) {
+export async function connected(connectionString, work) {
   const client = new pg.Client({ connectionString });
   await client.connect();
-  return (await client.query(text, values).finally(() => client.end())).rows;
+  return work(client).finally(() => client.end());
+}
+
+export function query(connectionString, text, values) {
+  return connected(connectionString, async (client) => (await client.query(text, values)).rows);
 }

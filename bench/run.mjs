@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { peakMegabytes } from '../test/support/server-process.js';
 import { callsBy } from './calls.mjs';
+import { consoleTimes } from './console.mjs';
 import { drain } from './drain.mjs';
 import { bareCopy } from './import.mjs';
 import { measure } from './load.mjs';
@@ -77,12 +78,10 @@ async function run(rig) {
   const oursSmall = await serve(small, 'public,internal');
   const worker = await serve(large, 'worker');
   worker.child.kill('SIGSTOP');
-  const peer = await rig.serve([join(import.meta.dirname, 'peer.mjs')], peerSettings);
-  const floor = await rig.serve([join(import.meta.dirname, 'floor.mjs')], large.environment);
-  const checkFloor = await rig.serve(
-    [join(import.meta.dirname, 'check-floor.mjs')],
-    large.environment,
-  );
+  const rival = (file, settings) => rig.serve([join(import.meta.dirname, file)], settings);
+  const peer = await rival('peer.mjs', peerSettings);
+  const floor = await rival('cancel-floor.mjs', large.environment);
+  const checkFloor = await rival('check-floor.mjs', large.environment);
   // As in production, Nest has served a request, which turns on the logs' async context.
   for (const { url } of [ours, oursSmall]) await fetch(`${url}/health/ready`);
 
@@ -118,6 +117,9 @@ async function run(rig) {
     )),
   };
 
+  await cancel(ours, large);
+  const consoleMs = await consoleTimes(ours, rig.callers.credentials, owed);
+
   const megabytes = {
     serve: Math.max(peakMegabytes(ours.child), peakMegabytes(oursSmall.child)),
     worker: peakMegabytes(worker.child),
@@ -125,6 +127,7 @@ async function run(rig) {
   for (const server of [ours, oursSmall, worker, floor, checkFloor]) await server.stop();
   return summarise({
     ...measured,
+    consoleMs,
     megabytes,
     sequentialScans: (await sequentialScans(small, large)) - scansBefore,
     ...imports,

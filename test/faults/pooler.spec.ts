@@ -57,7 +57,7 @@ describe.each([
   it('imports a file, after a dry run that stores nothing, and revokes by command', async () => {
     const rows = Array.from(
       { length: 2500 },
-      (_, n) => `c${n},m1,r1,Shop,token-${n},2099-02-01T10:00:00Z`,
+      (_, n) => `c${n},imported,r1,Shop,token-${n},2099-02-01T10:00:00Z`,
     );
     const heading =
       'customerId,authClientId,referenceMerchantId,merchantName,accessToken,accessTokenExpiryTime';
@@ -75,7 +75,7 @@ describe.each([
       accessTokenExpiryTime: '2099-02-01T10:00:00.000Z',
     });
     expect(
-      await postgres.query(`SELECT FROM authorizations WHERE auth_client_id = 'm1'`),
+      await postgres.query(`SELECT FROM authorizations WHERE auth_client_id = 'imported'`),
     ).toHaveLength(2500);
 
     await fleet.mustRun(['revoke', '--customer', 'c2499', '--reason', 'Stolen phone']);

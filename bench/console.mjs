@@ -1,21 +1,19 @@
+import { median } from './report.mjs';
+
 const REPEATS = 9;
 
 /**
  * What one member of staff waits for: the median, in milliseconds, of each call that the console
  * makes. Every repeat is about another of these revoked records, whose notices are still waiting.
  */
-export async function consoleTimes({ url }, { apiKeys }, records) {
+export async function consoleTimes(callers, records) {
   async function timed(role, path, body, isRight) {
+    const method = body ? 'POST' : 'GET';
     const started = performance.now();
-    const response = await fetch(`${url}/internal/v1/${path}`, {
-      method: body ? 'POST' : 'GET',
-      headers: { authorization: `Bearer ${apiKeys[role]}`, 'content-type': 'application/json' },
-      body: JSON.stringify(body),
-    });
-    const answer = await response.json();
+    const reply = await callers.asInternal(role, method, `/internal/v1/${path}`, body);
     const ms = performance.now() - started;
-    if (!response.ok || !isRight(answer)) throw new Error(`A wrong answer to ${path}.`);
-    return { ms, answer };
+    if (reply.status >= 300 || !isRight(reply.body)) throw new Error(`A wrong answer to ${path}.`);
+    return { ms, answer: reply.body };
   }
   const hasItems = ({ items }) => items.length > 0;
   const search = (term, isRight = hasItems) =>
@@ -37,7 +35,6 @@ export async function consoleTimes({ url }, { apiKeys }, records) {
       count: await timed('operate', 'revocations', count, ({ matched }) => matched > 0),
     });
   }
-  const median = (call) =>
-    Float64Array.from(samples, (sample) => sample[call].ms).sort()[Math.floor(REPEATS / 2)];
-  return Object.fromEntries(Object.keys(samples[0]).map((call) => [call, median(call)]));
+  const msOf = (call) => median(samples.map((sample) => sample[call].ms));
+  return Object.fromEntries(Object.keys(samples[0]).map((call) => [call, msOf(call)]));
 }

@@ -1,4 +1,3 @@
-import pg from 'pg';
 import { isAcceptedNotice } from '../dist/sandbox/index.js';
 
 const GIVE_UP_MS = 120_000;
@@ -7,9 +6,7 @@ const GIVE_UP_MS = 120_000;
  * Lets a paused worker send the notices that these revoked records owe, and times it until each
  * has been accepted and recorded. Pausing keeps the worker warm, and off the cores between rounds.
  */
-export async function drain(worker, alipay, connectionString, revoked) {
-  const database = new pg.Client({ connectionString });
-  await database.connect();
+export async function drain(worker, alipay, database, revoked) {
   const owed = new Set(revoked.map(({ accessToken }) => accessToken));
   const allAccepted = new Promise((resolve, reject) => {
     const giveUp = () => {
@@ -38,6 +35,5 @@ export async function drain(worker, alipay, connectionString, revoked) {
   } finally {
     worker.child.kill('SIGSTOP');
     alipay.removeAllListeners('exchange');
-    await database.end();
   }
 }

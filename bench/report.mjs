@@ -1,5 +1,8 @@
 const whole = (number) => Math.round(number).toLocaleString('en');
 
+export const median = (numbers) =>
+  numbers.toSorted((one, other) => one - other)[Math.floor(numbers.length / 2)];
+
 export function summarise(measured) {
   const ratio = (one, other) => measured[one].rate / measured[other].rate;
   const scale = Object.fromEntries(

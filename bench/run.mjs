@@ -9,8 +9,8 @@ import { drain } from './drain.mjs';
 import { bareCopy } from './import.mjs';
 import { measure } from './load.mjs';
 import { Records } from './records.mjs';
-import { printTable, summarise, summariseImport } from './report.mjs';
-import { BIN, query, Rig } from './rig.mjs';
+import { median, printTable, summarise, summariseImport } from './report.mjs';
+import { BIN, connected, query, Rig } from './rig.mjs';
 
 const ROUNDS = 5;
 const CALLS = { check: 50_000, introspect: 20_000, list: 10_000, cancel: 8000 };
@@ -47,9 +47,12 @@ async function compare(contenders, afterEach = {}) {
 }
 
 function mediansOf(samples) {
-  const sorted = (key) => samples.map((sample) => sample[key]).sort((one, other) => one - other);
-  const [rates, middle] = [sorted('rate'), Math.floor(samples.length / 2)];
-  return { rate: rates[middle], p99: sorted('p99')[middle], range: [rates[0], rates.at(-1)] };
+  const rates = samples.map(({ rate }) => rate);
+  return {
+    rate: median(rates),
+    p99: median(samples.map(({ p99 }) => p99)),
+    range: [Math.min(...rates), Math.max(...rates)],
+  };
 }
 
 /** A connection reports its scans when it ends, so this is read while no server runs. */
@@ -95,6 +98,7 @@ async function run(rig) {
     if (database === large) owed.push(...records);
     return send('cancel', server, records);
   };
+  const drainOwed = (database) => drain(worker, rig.callers.alipay, database, owed.splice(0));
 
   const measured = {
     ...(await compare({
@@ -113,12 +117,13 @@ async function run(rig) {
         cancel: () => cancel(ours, large),
         floor: () => cancel(floor, large),
       },
-      { drain: () => drain(worker, rig.callers.alipay, large.url, owed.splice(0)) },
+      { drain: () => connected(large.url, drainOwed) },
     )),
   };
 
   await cancel(ours, large);
-  const consoleMs = await consoleTimes(ours, rig.callers.credentials, owed);
+  rig.callers.url = ours.url;
+  const consoleMs = await consoleTimes(rig.callers, owed);
 
   const megabytes = {
     serve: Math.max(peakMegabytes(ours.child), peakMegabytes(oursSmall.child)),

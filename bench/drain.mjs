@@ -8,13 +8,14 @@ const GIVE_UP_MS = 120_000;
  */
 export async function drain(worker, alipay, database, revoked) {
   const owed = new Set(revoked.map(({ accessToken }) => accessToken));
+  let timer;
   const allAccepted = new Promise((resolve, reject) => {
     const giveUp = () => {
       const end = worker.child.signalCode ?? worker.child.exitCode ?? 'running';
       const log = worker.log().slice(-2000);
       reject(new Error(`${owed.size} notices never came. The worker (${end}) logged:\n${log}`));
     };
-    setTimeout(giveUp, GIVE_UP_MS).unref();
+    timer = setTimeout(giveUp, GIVE_UP_MS);
     alipay.on('exchange', (exchange) => {
       if (!isAcceptedNotice(exchange) || !owed.delete(exchange.request.accessToken)) {
         reject(new Error(`A wrong or repeated notice: ${JSON.stringify(exchange)}`));
@@ -33,6 +34,7 @@ export async function drain(worker, alipay, database, revoked) {
     }
     return { rate: revoked.length / ((performance.now() - started) / 1000) };
   } finally {
+    clearTimeout(timer);
     worker.child.kill('SIGSTOP');
     alipay.removeAllListeners('exchange');
   }

@@ -1,10 +1,13 @@
-const { transform } = require('../../jest.config');
+const { transform, testEnvironment, runtime } = require('../../jest.config');
 
 module.exports = {
   rootDir: '../..',
   roots: ['test/faults'],
   transform,
+  testEnvironment,
+  runtime,
   testTimeout: 240_000,
-  maxWorkers: 1,
+  // Each file has servers of its own, and mostly waits for their deadlines.
+  maxWorkers: 3,
   verbose: true,
 };

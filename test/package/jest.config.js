@@ -7,6 +7,6 @@ module.exports = {
   globalSetup,
   globalTeardown,
   testTimeout: 900_000,
-  maxWorkers: 1,
+  maxWorkers: 2,
   verbose: true,
 };

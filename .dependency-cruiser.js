@@ -1,7 +1,7 @@
 // The import rules. docs/architecture.md draws them.
 
 /** The modules that other modules may import. */
-const SHARED_MODULES = 'authorizations|alipay-gateway';
+const SHARED_MODULES = 'journal|authorizations|alipay-gateway|auth-notifications';
 /** A folder of the platform may import only the ones before it. */
 const PLATFORM_LAYERS = ['config', 'observability', 'database', 'http', 'auth', 'events'];
 
@@ -28,9 +28,9 @@ module.exports = {
       { path: '^src/', pathNot: `^src/(platform|modules/($1|${SHARED_MODULES}))/` },
     ),
     forbid(
-      'a shared module imports only the platform',
+      'a shared module imports only the platform and other shared modules',
       { path: `^src/modules/(${SHARED_MODULES})/` },
-      { path: '^src/', pathNot: '^src/(platform|modules/$1)/' },
+      { path: '^src/', pathNot: `^src/(platform|modules/(${SHARED_MODULES}))/` },
     ),
     forbid(
       'webhooks use only the public API, and the DNS look-up that all outbound calls share',

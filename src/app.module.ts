@@ -3,6 +3,7 @@ import { AuthNotificationsModule } from './modules/auth-notifications';
 import { BackOfficeModule } from './modules/back-office';
 import { ConsoleModule } from './modules/console';
 import { ImportModule } from './modules/import';
+import { JournalModule } from './modules/journal';
 import { MerchantRevocationModule } from './modules/merchant-revocation';
 import { PrivacyModule } from './modules/privacy';
 import { TokenCheckModule } from './modules/token-check';
@@ -17,6 +18,7 @@ import { WebhooksModule } from './modules/webhooks';
     MerchantRevocationModule,
     WalletUnbindingModule,
     BackOfficeModule,
+    JournalModule,
     PrivacyModule,
     ConsoleModule,
     ImportModule,

@@ -52,6 +52,9 @@ export {
   DomainError,
   type EnvironmentReader,
   Metrics,
+  type PersonalDataScope,
+  type PersonalDataStore,
+  PersonalDataStores,
   type Role,
   SettingsReader,
 } from './platform';

@@ -4,7 +4,14 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { collectDefaultMetrics } from 'prom-client';
 import { SubscriptionsService } from '../platform/events';
 import { HttpHooks, serveApiDocs } from '../platform/http';
-import { explainTakenPort, Metrics, nestLoggerFor, type Platform } from '../platform';
+import {
+  explainTakenPort,
+  messageOf,
+  Metrics,
+  nestLoggerFor,
+  type Platform,
+  SetupError,
+} from '../platform';
 import { rootModule } from './mpp-authorization.module';
 import { describeApi } from './openapi/describe-api';
 import { platformFor, type ServiceOptions, settingsFor } from './service-options';
@@ -46,7 +53,16 @@ export async function startApp(
     await app.get(SubscriptionsService).reviveAfter(listen);
   } catch (error) {
     await app.close();
-    throw error;
+    throw explainBadAddress(error, http.host);
   }
   return app;
+}
+
+function explainBadAddress(error: unknown, host: string): unknown {
+  const { syscall, hostname } = Object(error) as { syscall?: string; hostname?: string };
+  if (syscall !== 'listen' && hostname !== host) return error;
+  return new SetupError(
+    `Cannot listen (${messageOf(error)}). HOST must be an address of this machine, or 0.0.0.0 ` +
+      'for all of IPv4. Only root may have a PORT or METRICS_PORT below 1024.',
+  );
 }

@@ -44,7 +44,7 @@ export class NestLibrariesModule implements OnModuleInit {
     for (const other of others) Object.assign(other, registry);
 
     // A one-off command must not start scheduled jobs, even if the team set the scheduler up.
-    if (this.settings.serve.size > 0) return;
+    if (!this.settings.isCommand) return;
     for (const orchestrator of this.instancesOf('SchedulerOrchestrator')) {
       Object.assign(orchestrator, { onApplicationBootstrap: undefined });
     }

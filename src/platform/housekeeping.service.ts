@@ -1,52 +1,41 @@
-import { Injectable, type OnModuleDestroy } from '@nestjs/common';
-import { Interval } from '@nestjs/schedule';
-import { Settings } from './config/settings';
-import { Log } from './observability/log';
-import { withoutTracing } from './observability/tracing';
+import { Injectable } from '@nestjs/common';
+import { BackgroundTasks } from './background-tasks';
+import { Log } from './observability';
 import { Pacer } from './pacer';
 
 const INTERVAL_MS = 10 * 60_000;
 const BATCH_SIZE = 1000;
-const BATCH_SIZE_UNDER_LOAD = 100;
 
 /** Deletes at most `limit` rows that are no longer needed, and returns how many it deleted. */
-type CleanUp = (limit: number) => Promise<number>;
+type CleanUp = (limit: number, signal?: AbortSignal) => Promise<number>;
 
 /** Runs each module's clean-up on workers, in batches that hold no lock for long. */
 @Injectable()
-export class HousekeepingService implements OnModuleDestroy {
+export class HousekeepingService {
   private readonly cleanUps = new Map<string, CleanUp>();
-  private stopped = false;
 
   constructor(
-    private readonly settings: Settings,
     private readonly pacer: Pacer,
     private readonly log: Log,
-  ) {}
+    tasks: BackgroundTasks,
+  ) {
+    tasks.every('housekeeping', INTERVAL_MS, (signal) => this.run(signal));
+  }
 
   add(name: string, cleanUp: CleanUp): void {
     this.cleanUps.set(name, cleanUp);
   }
 
-  onModuleDestroy(): void {
-    this.stopped = true;
-  }
-
-  @Interval(INTERVAL_MS)
-  async run(): Promise<void> {
-    if (this.settings.serve.has('worker')) await withoutTracing(() => this.runCleanUps());
-  }
-
-  private async runCleanUps(): Promise<void> {
+  async run(signal?: AbortSignal): Promise<void> {
     for (const [name, cleanUp] of this.cleanUps) {
-      try {
-        for (let isDone = false; !isDone && !this.stopped;) {
-          const limit = this.pacer.isUnderLoad ? BATCH_SIZE_UNDER_LOAD : BATCH_SIZE;
-          isDone = (await this.pacer.step(() => cleanUp(limit))) < limit;
-        }
-      } catch (error) {
+      if (signal?.aborted) return;
+      const step = async (limit: number) => {
+        const count = await cleanUp(limit, signal);
+        return { count, complete: count < limit };
+      };
+      await this.pacer.steps(step, { signal, size: BATCH_SIZE }).catch((error: unknown) => {
         this.log.warn({ chore: name, error }, 'clean-up failed');
-      }
+      });
     }
   }
 }

@@ -1,4 +1,5 @@
 import { type DynamicModule, Module } from '@nestjs/common';
+import { BackgroundTasks } from './background-tasks';
 import { Clock } from './clock';
 import { Settings } from './config/settings';
 import { SettingsReader } from './config/settings-reader';
@@ -7,6 +8,7 @@ import { AccessLog } from './observability/access-log';
 import { Log } from './observability/log';
 import { Metrics } from './observability/metrics';
 import { Pacer } from './pacer';
+import { PersonalDataStores } from './personal-data-stores';
 
 export interface Platform {
   settings: Settings;
@@ -22,9 +24,11 @@ export class PlatformModule {
       { provide: Log, useValue: log },
       { provide: Clock, useValue: clock },
       AccessLog,
+      BackgroundTasks,
       HousekeepingService,
       Metrics,
       Pacer,
+      PersonalDataStores,
       SettingsReader,
     ];
     return {

@@ -14,8 +14,9 @@ it('has entities that agree with the migrations', async () => {
   );
 
   expect(upQueries.map(({ query }) => query)).toEqual([]);
-  expect(tables.map(({ tablename }) => tablename).sort()).toEqual(
-    dataSource.entityMetadatas.map(({ tableName }) => tableName).sort(),
+  // A process that has loaded dist/ as well as src/ has each entity twice.
+  expect(new Set(tables.map(({ tablename }) => tablename))).toEqual(
+    new Set(dataSource.entityMetadatas.map(({ tableName }) => tableName)),
   );
 });
 

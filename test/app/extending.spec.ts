@@ -49,9 +49,9 @@ it('exports only what is meant to be kept', () => {
   expect(Object.keys(api).sort().join(' ')).toBe(
     'AlipayCallFailed AlipayClient AlipayRefusal AlipayRoute AuthorizationNotFound ' +
       'AuthorizationsService Caller Clock DomainError EVENT_TYPES InternalRoute Metrics Migrations ' +
-      'MppAuthorizationModule PermanentFailure PublicRoute Readiness RetryLater RevocationService ' +
-      'SettingsReader Subscriber Subscribers TokenCheckService UnbindingRules WalletRoute bootstrap ' +
-      'createIndexConcurrently runCli',
+      'MppAuthorizationModule PermanentFailure PersonalDataStores PublicRoute Readiness RetryLater ' +
+      'RevocationService SettingsReader Subscriber Subscribers TokenCheckService UnbindingRules ' +
+      'WalletRoute bootstrap createIndexConcurrently runCli',
   );
 });
 

@@ -84,6 +84,15 @@ export async function withDefaults(connectionString, defaults) {
 
 export const times = (count, make) => Promise.all(Array.from({ length: count }, (_, n) => make(n)));
 
+/** Ten at a time, because all at once can pass the request deadline on a busy machine. */
+export async function inBatches(count, make) {
+  const results = [];
+  for (let done = 0; done < count; done += 10) {
+    results.push(...(await times(Math.min(10, count - done), (n) => make(done + n))));
+  }
+  return results;
+}
+
 export const caseFile = async (service, { id }) =>
   (await service.asInternal('support', 'GET', `/internal/v1/authorizations/${id}`)).body;
 

@@ -5,5 +5,5 @@ module.exports = async () => {
   if (process.env.TEST_DATABASE_URL) return;
   globalThis.postgres = new EmbeddedPostgres();
   console.log(`\nThe tests use ${globalThis.postgres.programs.description}.`);
-  process.env.TEST_DATABASE_URL = await globalThis.postgres.start();
+  process.env.TEST_DATABASE_URL = await globalThis.postgres.start({ max_connections: '400' });
 };

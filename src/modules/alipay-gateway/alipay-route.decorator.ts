@@ -8,8 +8,8 @@ import {
   UsePipes,
 } from '@nestjs/common';
 import { ApiSecurity, ApiTags } from '@nestjs/swagger';
-import { ApiErrors, ManagedRoute, RecordsOutcome, requestOf } from '../../platform/http';
 import { DtoPipe, NoSuchRoute } from '../../platform';
+import { ApiErrors, ManagedRoute, RecordsOutcome, requestOf } from '../../platform/http';
 import { ApiResults } from './api-results.decorator';
 import { API_ROOT } from './paths';
 import { AlipayAnswer, type AlipayRefusal } from './results';
@@ -30,6 +30,7 @@ const onlyVerified: CanActivate = {
  *
  * The call's signature is verified first. The fields that the method returns are sent with a signed
  * S, unless they include a `result`, which replaces ours. Throw an `AlipayRefusal` to answer F.
+ * `InboundCallVerifier` does the verifying, and `AlipayResponder` the signing, from Fastify's hooks.
  * For OpenAPI, `answer` describes the returned fields, and `refusals` has a sample of each F.
  */
 export function AlipayRoute(

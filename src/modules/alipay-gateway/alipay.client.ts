@@ -1,7 +1,6 @@
 import { HttpService } from '@nestjs/axios';
 import { Injectable } from '@nestjs/common';
 import type { AxiosResponse } from 'axios';
-import { MAX_BODY_BYTES, parseJson } from '../../platform/http';
 import {
   Clock,
   DomainError,
@@ -13,6 +12,7 @@ import {
   storableText,
   withDeadline,
 } from '../../platform';
+import { MAX_BODY_BYTES, parseJson } from '../../platform/http';
 import { GatewayConnections, isStaleConnectionError } from './gateway-connections';
 import { API_ROOT } from './paths';
 import { isSetupRefusal } from './results';
@@ -70,6 +70,16 @@ export class AlipayClient {
     timeoutMs = Infinity,
     options: CallOptions = {},
   ): Promise<AlipayReply> {
+    return (await this.callForSignedReply(api, fields, timeoutMs, options)).fields;
+  }
+
+  /** @internal As `call`, and it also returns what Alipay+ signed, exactly as it was received. */
+  async callForSignedReply(
+    api: string,
+    fields: object,
+    timeoutMs = Infinity,
+    options: CallOptions = {},
+  ) {
     const { baseUrl, timeoutMs: longest } = this.settings.alipay;
     const uri = `${baseUrl.pathname.replace(/\/+$/, '')}${API_ROOT}/${api}`;
     const body = Buffer.from(JSON.stringify(fields));
@@ -85,13 +95,13 @@ export class AlipayClient {
     // Alipay+'s gateway does not sign these refusals, so they are counted before verification.
     if (isSetupRefusal(String(result.resultCode))) this.setupRefusals.inc();
     if (response.status !== 200) throw failure(`Alipay+ answered HTTP ${response.status}`);
-    const fault = this.signatures.problemWith(response.headers.signature as string | undefined, {
-      uri,
-      time: String(response.headers['response-time']),
-      body: response.data,
-    });
+    const signature = String(response.headers.signature ?? '');
+    const time = String(response.headers['response-time']);
+    const fault = this.signatures.problemWith(signature, { uri, time, body: response.data });
     if (fault) throw failure(`The reply is unverified, as ${fault}. It says`);
-    if (result.resultStatus === 'S') return reply;
+    if (result.resultStatus === 'S') {
+      return { fields: reply, responseTime: time, signature, body: response.data.toString() };
+    }
 
     const finalCode = result.resultStatus === 'F' ? String(result.resultCode) : undefined;
     throw failure('Alipay+ answered', finalCode);

@@ -1,62 +1,95 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../../platform';
 import {
-  AUTH_NOTIFY,
-  type AuthorizationRevoked,
-  EventsService,
+  DeliveriesService,
+  type DeliveryAttempt,
+  type DomainEvent,
   PermanentFailure,
   RetryLater,
-  Subscriber,
+  Subscribers,
 } from '../../platform/events';
+import { parseJson } from '../../platform/http';
 import { AlipayCallFailed, AlipayClient, isSetupRefusal } from '../alipay-gateway';
-import { type Authorization, AuthorizationsService, EarlierTokensService } from '../authorizations';
+import {
+  AUTH_NOTIFY,
+  type Authorization,
+  AuthorizationsService,
+  hashToken,
+  HeldTokensService,
+} from '../authorizations';
+import { NoticesService } from './notices.service';
 
 /** Tells Alipay+ of each revocation, with one notice for each token that Alipay+ may hold. */
 @Injectable()
 export class AuthNotifySubscriber {
   constructor(
     private readonly authorizations: AuthorizationsService,
-    private readonly tokens: EarlierTokensService,
-    private readonly events: EventsService,
+    private readonly heldTokens: HeldTokensService,
+    private readonly notices: NoticesService,
+    private readonly deliveries: DeliveriesService,
     private readonly alipay: AlipayClient,
     private readonly settings: Settings,
-  ) {}
+    subscribers: Subscribers,
+  ) {
+    subscribers.addEssential(AUTH_NOTIFY, 'authorization.revoked', (event, attempt) =>
+      this.notify(event, attempt),
+    );
+  }
 
-  /** A revoked record's tokens never change, so every attempt sends the same bodies. */
-  @Subscriber(AUTH_NOTIFY, 'authorization.revoked')
-  async notify(event: AuthorizationRevoked): Promise<void> {
+  private async notify(event: DomainEvent, attempt: DeliveryAttempt): Promise<void> {
     // Claiming the delivery was a later commit, so the standby already has the revocation.
     const record = await this.authorizations.getWithoutReplicationWait(event.authorizationId);
-    if (record.erasedAt) throw new PermanentFailure('The token has been erased. Discard this.');
-    const tokens = this.tokens.tokensToNotify(record);
-    const failures = await Promise.all(tokens.map((token) => this.send(record, token, event)));
-    const accepted = tokens.filter((_, index) => !failures[index]);
+    const tokens = this.heldTokens.namedBy(record, attempt.payload);
+    const unconfirmed = await this.withoutAccepted(record, tokens, attempt);
+    const results = await Promise.all(unconfirmed.map((token) => this.send(record, token, event)));
+    const failures = results.filter((failure) => failure !== undefined);
 
-    const retriable = failures.filter((failure) => failure && !isFinal(failure));
-    const temporary = retriable.find((failure) => failure?.retryAfter) ?? retriable[0];
+    const retriable = failures.filter((failure) => !isFinal(failure));
+    const temporary = retriable.find(({ retryAfter }) => retryAfter) ?? retriable[0];
     if (temporary) {
-      await this.tokens.noteNotified(record, accepted);
       throw RetryLater.forHttpStatus(temporary.message, temporary.httpStatus, temporary.retryAfter);
     }
-    // Alipay+ may never have seen one of the tokens, so one accepted notice is enough.
-    const [refusal] = failures;
-    const isConfirmed = accepted.length > 0 || record.notifiedTokenHashes;
-    if (refusal && !isConfirmed && !(await this.events.isNoticeConfirmed(event.id))) {
-      throw new PermanentFailure(refusal.message);
+
+    // Alipay+ may never have seen some of a record's tokens, so one accepted notice is enough.
+    if (failures.length < tokens.length) {
+      if (attempt.payload) await this.deliveries.retryParked(event.id, AUTH_NOTIFY);
+    } else if (attempt.isReplay || (await this.notices.receiptsOf(record.id)).length === 0) {
+      throw new PermanentFailure(failures[0]?.message);
     }
-    await this.tokens.forgetNotified(record);
+  }
+
+  /** A retry leaves out what Alipay+ has accepted in this round, because a repeat may get F. */
+  private async withoutAccepted(
+    { id }: Authorization,
+    tokens: string[],
+    { attempts, queuedAt }: DeliveryAttempt,
+  ): Promise<string[]> {
+    if (attempts === 1) return tokens;
+    const receipts = await this.notices.receiptsOf(id);
+    const accepted = receipts.filter(({ confirmedAt }) => confirmedAt && confirmedAt >= queuedAt);
+    return tokens.filter(
+      (token) => !accepted.some(({ tokenHash }) => tokenHash?.equals(hashToken('access', token))),
+    );
   }
 
   /** Returns the failure, or nothing if Alipay+ accepted the notice. */
-  private async send(record: Authorization, accessToken: string, { reason }: AuthorizationRevoked) {
+  private async send(record: Authorization, accessToken: string, { reason }: DomainEvent) {
     const { sendReferenceMerchantId } = this.settings.alipay;
     try {
-      await this.alipay.call('authorizations/authNotify', {
+      const reply = await this.alipay.callForSignedReply('authorizations/authNotify', {
         authorizationNotifyType: 'TOKEN_CANCELED',
         authClientId: record.authClientId,
         referenceMerchantId: sendReferenceMerchantId ? record.referenceMerchantId : undefined,
         accessToken,
         reason: reason ?? undefined,
+      });
+      await this.notices.addReceipt({
+        authorizationId: record.id,
+        tokenHash: hashToken('access', accessToken),
+        responseTime: reply.responseTime,
+        signature: reply.signature,
+        // A receipt outlives an erasure, so a body that quotes the token or the customer is not kept.
+        body: quotesAny(reply.body, accessToken, [reason, record.customerId]) ? null : reply.body,
       });
       return undefined;
     } catch (error) {
@@ -64,6 +97,13 @@ export class AuthNotifySubscriber {
       throw error;
     }
   }
+}
+
+function quotesAny(body: string, token: string, values: (string | null)[]): boolean {
+  // Writing the JSON again undoes any escapes that would hide a match.
+  const json = JSON.stringify(parseJson(Buffer.from(body)));
+  const quoted = values.flatMap((value) => (value ? JSON.stringify(value) : []));
+  return [JSON.stringify(token).slice(1, -1), ...quoted].some((text) => json.includes(text));
 }
 
 /** An F that blames our keys or settings is not final. The notice must go once they are corrected. */

@@ -8,19 +8,12 @@ export { AlreadyRevoked, AuthorizationNotFound } from './records/authorization.e
 export { AuthorizationView } from './records/authorization.view';
 export { AuthorizationsModule } from './authorizations.module';
 export type { AuthorizationFilter } from './records/authorization-filter';
-export { AuthorizationsService } from './records/authorizations.service';
+export { AuthorizationsService, type RecordState } from './records/authorizations.service';
 export { customerKey, ignoresCase } from './records/customer-id';
 export { DurabilityService } from './records/durability.service';
 export { EarlyCancellationsService } from './early-cancellations/early-cancellations.service';
-export { EndedRecords, type RecordWindow } from './erasure/ended-records';
-export type { ErasureRequest } from './erasure/erasure-request.entity';
-export { ErasureRequestStore } from './erasure/erasure-request.store';
-export {
-  ExportUnavailable,
-  PersonalDataRegistry,
-  type RecordState,
-} from './erasure/personal-data-registry';
-export { RecordEraser } from './erasure/record-eraser';
+export { EndedRecords, type RecordWindow } from './records/ended-records';
+export { RecordEraser } from './records/record-eraser';
 export { KeyRotationService, UnusableEncryptionKey } from './tokens/key-rotation.service';
 export { resolveConflict } from './registration/conflict-rules';
 export {
@@ -43,12 +36,8 @@ export {
   type TokenClash,
 } from './registration/registration.store';
 export { type BulkFilter, BulkRevocationService } from './revocation/bulk-revocation.service';
-export { EarlierTokensService } from './tokens/earlier-tokens.service';
-export {
-  type Revocation,
-  RevocationService,
-  type RevocationTransaction,
-} from './revocation/revocation.service';
+export { AUTH_NOTIFY, HeldTokensService } from './tokens/held-tokens.service';
+export { type Revocation, RevocationService } from './revocation/revocation.service';
 export { RevocationPreviewService } from './revocation/revocation-preview.service';
-export { TokenLookup } from './tokens/token-lookup';
-export { TokenCipher } from './tokens/token-cipher';
+export { TokenLookup, type TokenMatch } from './tokens/token-lookup';
+export { hashToken } from './tokens/token-cipher';

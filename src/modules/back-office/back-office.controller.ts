@@ -1,6 +1,6 @@
 import { Body, Controller, Get, HttpCode, Param, Post, Query } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
-import { AuthorizationNotFound, AuthorizationsService, AuthorizationView } from '../authorizations';
+import { AccessLog, InvalidInput } from '../../platform';
 import { Identity, InternalRoute } from '../../platform/auth';
 import {
   ApiErrors,
@@ -8,11 +8,11 @@ import {
   BATCH_BUDGET_MS,
   CoreController,
   type InternalCaller,
-  type Page,
   OwnRequestSlots,
+  type Page,
   PriorityRoute,
 } from '../../platform/http';
-import { AccessLog, InvalidInput } from '../../platform';
+import { AuthorizationNotFound, AuthorizationsService, AuthorizationView } from '../authorizations';
 import {
   BulkRevocationDto,
   BulkRevocationResult,
@@ -21,7 +21,8 @@ import {
   SecretSearchDto,
 } from './back-office.dto';
 import { BackOfficeService } from './back-office.service';
-import { CaseFile } from './case-file.view';
+import { CaseFile, RevokeResult } from './case-file.view';
+import { withOperator } from './with-operator';
 
 @CoreController()
 @Controller('internal/v1')
@@ -79,15 +80,15 @@ export class BackOfficeController {
   @Post('authorizations/:id/revoke')
   @HttpCode(200)
   @ApiOperation({ summary: 'Revoke without consulting the merchant' })
-  @ApiOkResponse({ type: CaseFile, description: 'Revoked, now or earlier.' })
+  @ApiOkResponse({ type: RevokeResult, description: 'Revoked, now or earlier.' })
   @ApiErrors(new AuthorizationNotFound())
   async revoke(
     @Param('id') id: string,
     @Body() body: RevokeDto,
     @Identity() caller: InternalCaller,
-  ): Promise<CaseFile> {
-    await this.backOffice.revoke(id, withOperator(body, caller), caller.name);
-    return this.readCaseFile(id, caller);
+  ): Promise<RevokeResult> {
+    const changed = await this.backOffice.revoke(id, withOperator(body, caller), caller.name);
+    return Object.assign(await this.readCaseFile(id, caller), { changed });
   }
 
   @InternalRoute('operate')
@@ -100,7 +101,8 @@ export class BackOfficeController {
     @Body() order: BulkRevocationDto,
     @Identity() caller: InternalCaller,
   ): Promise<BulkRevocationResult> {
-    return this.backOffice.revokeAll(withOperator(order, caller), caller.name, BATCH_BUDGET_MS);
+    const signal = AbortSignal.timeout(BATCH_BUDGET_MS);
+    return this.backOffice.revokeAll(withOperator(order, caller), caller.name, { signal });
   }
 
   private logSearch(caller: InternalCaller, page: Page<AuthorizationView>) {
@@ -121,9 +123,4 @@ export class BackOfficeController {
     );
     return file;
   }
-}
-
-/** Names a signed-in person as the operator, so that they cannot act under another name. */
-function withOperator<Order extends RevokeDto>(order: Order, { person }: InternalCaller): Order {
-  return Object.assign(order, { operator: person ?? order.operator });
 }

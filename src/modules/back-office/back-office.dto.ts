@@ -25,11 +25,12 @@ export class SecretSearchDto extends PageQuery {
   })
   accessToken?: string;
 
-  @Text(128, {
+  @Text(256, {
     optional: true,
     description:
-      'An access token, `id`, `customerId`, `referenceAgreementId`, `authClientId` or ' +
-      "`referenceMerchantId`. It may also be a `customerId`, a space, and the wallet's Reference.",
+      'An access or refresh token, `id`, `customerId`, `referenceAgreementId`, `authClientId` or ' +
+      "`referenceMerchantId`. It may also be a `customerId`, a space, and the wallet's Reference. " +
+      'Quotes around it, or `Bearer` before it, are ignored.',
   })
   term?: string;
 
@@ -54,21 +55,22 @@ export class RevokeDto {
 
 /** Needs `customerId` or `authClientId`. An authorization must match every id that is given. */
 export class BulkFilterDto {
-  @Text(64, { optional: true })
+  @Text(64, { optional: true, refusesNull: true })
   customerId?: string;
 
-  @Text(64, { optional: true })
+  @Text(64, { optional: true, refusesNull: true })
   authClientId?: string;
 
   @Text(64, {
     optional: true,
+    refusesNull: true,
     description: 'Limits it to one shop. Several shops can share an `authClientId`.',
   })
   referenceMerchantId?: string;
 }
 
 export class BulkRevocationDto extends IntersectionType(RevokeDto, BulkFilterDto) {
-  @Flag({ optional: true })
+  @Flag({ optional: true, refusesNull: true })
   dryRun?: boolean;
 }
 

@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { EventsModule } from '../../platform/events';
+import { AuthNotificationsModule } from '../auth-notifications';
 import { AuthorizationsModule } from '../authorizations';
 import { ActivityController } from './activity/activity.controller';
 import { EventExportService } from './activity/event-export.service';
@@ -8,6 +9,7 @@ import { EventSearchService } from './activity/event-search.service';
 import { OverviewService } from './activity/overview.service';
 import { BackOfficeController } from './back-office.controller';
 import { BackOfficeService } from './back-office.service';
+import { DeliveriesController } from './deliveries.controller';
 import { RevocationJobData } from './revocation-jobs/revocation-job-data';
 import { RevocationJob } from './revocation-jobs/revocation-job.entity';
 import { RevocationJobWorker } from './revocation-jobs/revocation-job.worker';
@@ -15,8 +17,18 @@ import { RevocationJobsController } from './revocation-jobs/revocation-jobs.cont
 import { RevocationJobsService } from './revocation-jobs/revocation-jobs.service';
 
 @Module({
-  imports: [AuthorizationsModule, EventsModule, TypeOrmModule.forFeature([RevocationJob])],
-  controllers: [BackOfficeController, RevocationJobsController, ActivityController],
+  imports: [
+    AuthNotificationsModule,
+    AuthorizationsModule,
+    EventsModule,
+    TypeOrmModule.forFeature([RevocationJob]),
+  ],
+  controllers: [
+    DeliveriesController,
+    BackOfficeController,
+    RevocationJobsController,
+    ActivityController,
+  ],
   providers: [
     BackOfficeService,
     EventExportService,

@@ -1,7 +1,7 @@
 import { InvalidInput } from '../../platform';
 import type { BulkFilter } from '../authorizations';
 
-/** Picks the ids that say what to revoke, from a request or a stored job. Null means "not given". */
+/** Picks the ids that say what to revoke, from a request or a stored job. Only a job has nulls. */
 export function bulkFilterOf(given: Partial<Record<keyof BulkFilter, string | null>>): BulkFilter {
   const filter: BulkFilter = {};
   for (const name of ['customerId', 'authClientId', 'referenceMerchantId'] as const) {

@@ -1,12 +1,7 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, IntersectionType } from '@nestjs/swagger';
+import { DeliveryAction, DeliveryView, type StoredEvent } from '../../platform/events';
+import { type Notice, NOTICE_STATE, type NoticeState, Receipt } from '../auth-notifications';
 import { type Authorization, type AuthorizationStatus, AuthorizationView } from '../authorizations';
-import {
-  AUTH_NOTIFY,
-  DELIVERY_STATUSES,
-  type DeliveryStatus,
-  DeliveryView,
-  type StoredEvent,
-} from '../../platform/events';
 
 class HistoryEntry {
   @ApiProperty() id: string;
@@ -29,19 +24,19 @@ class HistoryEntry {
 }
 
 class RevocationSummary extends HistoryEntry {
-  @ApiProperty({
-    enum: [...DELIVERY_STATUSES, 'NOT_SENT'],
-    description:
-      'DELIVERED once Alipay+ has confirmed. DISCARDED if an operator gave up on the notice. ' +
-      'NOT_SENT if the record was imported as revoked.',
-  })
-  authNotify: DeliveryStatus | 'NOT_SENT';
+  @ApiProperty(NOTICE_STATE)
+  authNotify: NoticeState;
 
-  constructor(event: StoredEvent, deliveries: DeliveryView[]) {
+  @ApiProperty({
+    type: [Receipt],
+    description: "Alipay+'s signed reply to each notice that it accepted, oldest first.",
+  })
+  receipts: Receipt[];
+
+  constructor(event: StoredEvent, { state, receipts }: Notice) {
     super(event);
-    // A notice that is missing was delivered, because clean-up removes no other.
-    const notice = deliveries.findLast(({ subscriber }) => subscriber === AUTH_NOTIFY);
-    this.authNotify = event.source === 'IMPORT' ? 'NOT_SENT' : (notice?.status ?? 'DELIVERED');
+    this.authNotify = state;
+    this.receipts = receipts;
   }
 }
 
@@ -80,7 +75,9 @@ interface CaseFacts {
   renewable: boolean;
   otherLive: OtherLiveAuthorization[];
   history: StoredEvent[];
+  notice: Notice;
   deliveries: DeliveryView[];
+  deliveryActions: DeliveryAction[];
 }
 
 /** Answers "can the merchant still debit, who unbound this and why, and does Alipay+ know?". */
@@ -104,6 +101,7 @@ export class CaseFile extends AuthorizationView {
   @ApiProperty({ type: RevocationSummary, nullable: true }) revocation: RevocationSummary | null;
   @ApiProperty({ type: [HistoryEntry] }) history: HistoryEntry[];
   @ApiProperty({ type: [DeliveryView] }) deliveries: DeliveryView[];
+  @ApiProperty({ type: [DeliveryAction] }) deliveryActions: DeliveryAction[];
 
   constructor(authorization: Authorization, now: Date, facts: CaseFacts) {
     super(authorization, now);
@@ -112,9 +110,17 @@ export class CaseFile extends AuthorizationView {
     const revoked = history.find(({ type }) => type === 'authorization.revoked');
     this.renewable = facts.renewable;
     this.otherLive = facts.otherLive;
-    this.lastRefusal = refusedAt && { refusedAt, reason };
-    this.revocation = revoked ? new RevocationSummary(revoked, deliveries) : null;
+    this.lastRefusal = refusedAt && !authorization.erasedAt ? { refusedAt, reason } : null;
+    this.revocation = revoked ? new RevocationSummary(revoked, facts.notice) : null;
     this.history = history.map((event) => new HistoryEntry(event));
-    this.deliveries = deliveries;
+    this.deliveries = deliveries.map((each) =>
+      Object.assign(each, { merchantName: this.merchantName }),
+    );
+    this.deliveryActions = facts.deliveryActions;
   }
+}
+
+export class RevokeResult extends IntersectionType(CaseFile) {
+  @ApiProperty({ description: 'False if it had been revoked before. The first reason then stays.' })
+  changed!: boolean;
 }

@@ -30,6 +30,7 @@ export class MerchantRevocationService {
       // is revoked if it is registered later.
       (await this.earlyCancellations.record(accessToken, revocation, authClientId));
     if (!match) throw new InvalidToken();
+    // Another merchant may not end the authorization. If it has ended anyway, S is the true answer.
     const isOtherMerchant = authClientId !== undefined && authClientId !== match.authClientId;
     if (isOtherMerchant && !match.isRevoked) throw new InvalidToken();
 

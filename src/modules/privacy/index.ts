@@ -1,5 +1,5 @@
-export { CustomerExportService } from './customer-export.service';
-export { ErasureService } from './erasure.service';
+export { ErasureService } from './erasure/erasure.service';
+export { CustomerExportService } from './export/customer-export.service';
 export { CustomerDto, EraseCustomerDto } from './privacy.dto';
 export { PrivacyModule } from './privacy.module';
-export { RetentionService, RetentionTally } from './retention.service';
+export { RetentionService, RetentionTally } from './retention/retention.service';

@@ -7,12 +7,11 @@ import {
   CoreController,
   type InternalCaller,
 } from '../../platform/http';
-import { ExportUnavailable } from '../authorizations';
-import { CustomerExportService } from './customer-export.service';
-import { CustomerExport } from './customer-export.view';
-import { ErasureProgressService } from './erasure-progress.service';
-import { ErasureProgress } from './erasure-progress.view';
-import { ErasureService } from './erasure.service';
+import { ErasureProgressService } from './erasure/erasure-progress.service';
+import { ErasureProgress } from './erasure/erasure-progress.view';
+import { ErasureService } from './erasure/erasure.service';
+import { CustomerExportService, ExportUnavailable } from './export/customer-export.service';
+import { CustomerExport } from './export/customer-export.view';
 import { CustomerDto, EraseCustomerDto } from './privacy.dto';
 
 /** Every route is a POST, which keeps the customer's id out of URLs and proxies' logs. */
@@ -49,8 +48,7 @@ export class PrivacyController {
     @Body() request: EraseCustomerDto,
     @Identity() caller: InternalCaller,
   ): Promise<ErasureProgress> {
-    const stopAt = performance.now() + BATCH_BUDGET_MS;
-    return this.erasures.erase(request, caller, () => performance.now() >= stopAt);
+    return this.erasures.erase(request, caller, AbortSignal.timeout(BATCH_BUDGET_MS));
   }
 
   @Post('erasure-status')

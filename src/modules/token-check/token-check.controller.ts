@@ -1,7 +1,7 @@
-import { Body, Controller, HttpCode, Post } from '@nestjs/common';
+import { Body, Controller, HttpCode, Post, Req } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { InternalRoute } from '../../platform/auth';
-import { CoreController, PriorityRoute } from '../../platform/http';
+import { CoreController, type HttpRequest, PriorityRoute } from '../../platform/http';
 import { TokenCheckDto, TokenCheckResult } from './token-check.dto';
 import { TokenCheckService } from './token-check.service';
 
@@ -17,7 +17,7 @@ export class TokenCheckController {
   @HttpCode(200)
   @ApiOperation({ summary: 'Check an access token, before each debit' })
   @ApiOkResponse({ type: TokenCheckResult })
-  check(@Body() body: TokenCheckDto): Promise<TokenCheckResult> {
-    return this.tokens.check(body);
+  check(@Body() body: TokenCheckDto, @Req() request: HttpRequest): Promise<TokenCheckResult> {
+    return this.tokens.checkAndDescribe(body, (request.logFields = {}));
   }
 }

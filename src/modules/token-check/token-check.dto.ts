@@ -1,7 +1,7 @@
 import { ApiProperty, ApiPropertyOptional } from '@nestjs/swagger';
 import { Text } from '../../platform';
 
-const REASONS = [
+export const REASONS = [
   'UNKNOWN',
   'REVOKED',
   'REPLACED',
@@ -19,6 +19,18 @@ export class TokenCheckDto {
 
   @Text(64, { optional: true, description: 'A scope that it must have: `AGREEMENT_PAY` to debit.' })
   scope?: string;
+
+  @Text(64, {
+    optional: true,
+    description: 'The shop that it must belong to, or else `WRONG_CLIENT`.',
+  })
+  referenceMerchantId?: string;
+
+  @Text(64, {
+    optional: true,
+    description: 'The payment that the check is for. It is only logged.',
+  })
+  paymentRequestId?: string;
 }
 
 /** The result for an inactive token has only a `reason`. An active one has the other fields. */

@@ -7,12 +7,12 @@ import type {
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import {
-  compileDto,
   currentTraceId,
   type DomainError,
   InvalidInput,
   nameRequestSpan,
   Pacer,
+  validated,
 } from '../../platform';
 import { ApiKeys, bearerTokenOf } from '../../platform/auth';
 import {
@@ -29,13 +29,11 @@ import {
   RequestTimedOut,
 } from '../../platform/http';
 import { TokenCheckDto } from './token-check.dto';
-import { TokenCheckService } from './token-check.service';
+import { type CheckLogFields, TokenCheckService } from './token-check.service';
 
 const PATH = '/internal/v1/tokens/check';
 const API = `POST ${PATH}`;
 const JSON_TYPE = ['content-type', 'application/json; charset=utf-8'];
-
-const readDto = compileDto(TokenCheckDto);
 
 /** One check that is under way. */
 interface Call {
@@ -44,6 +42,7 @@ interface Call {
   traceId?: string;
   caller: string;
   startedAt: number;
+  logFields: CheckLogFields;
   deadline?: NodeJS.Timeout;
 }
 
@@ -91,9 +90,16 @@ export class TokenCheckFastPath implements OnApplicationBootstrap {
     const requestId = requestIdOf(request.headers);
     const traceId = currentTraceId();
     if (traceId) nameRequestSpan('POST', PATH);
-    const call: Call = { response, requestId, traceId, caller, startedAt: performance.now() };
+    const call: Call = {
+      response,
+      requestId,
+      traceId,
+      caller,
+      startedAt: performance.now(),
+      logFields: {},
+    };
     call.deadline = setTimeout(this.timeOut, REQUEST_DEADLINE_MS, call);
-    this.pacer.notePriorityRequest(call.startedAt);
+    this.pacer.noteTokenCheck(call.startedAt);
 
     const succeed = (result: object) => {
       this.send(call, 200, JSON_TYPE, JSON.stringify(result));
@@ -106,7 +112,9 @@ export class TokenCheckFastPath implements OnApplicationBootstrap {
     request.on('end', () => {
       try {
         const body = chunks.length > 0 ? parseJson(Buffer.concat(chunks)) : undefined;
-        this.tokens.check(readDto(body ?? {})).then(succeed, fail);
+        this.tokens
+          .checkAndDescribe(validated(TokenCheckDto, body ?? {}), call.logFields)
+          .then(succeed, fail);
       } catch (error) {
         fail(error);
       }
@@ -131,12 +139,21 @@ export class TokenCheckFastPath implements OnApplicationBootstrap {
     body: string,
     error?: DomainError,
   ) {
-    const { response, requestId, traceId, caller, startedAt } = call;
+    const { response, requestId, traceId, caller, startedAt, logFields } = call;
     // The request timed out, and an error has already been sent.
     if (response.headersSent) return;
     clearTimeout(call.deadline);
     this.limiter.release(PATH);
-    this.reporter.report({ requestId, traceId, api: API, caller, status, startedAt, error });
+    this.reporter.report({
+      requestId,
+      traceId,
+      api: API,
+      caller,
+      status,
+      startedAt,
+      logFields,
+      error,
+    });
 
     if (this.readiness.isShuttingDown) response.setHeader('connection', 'close');
     const length = Buffer.byteLength(body);

@@ -1,17 +1,15 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
+import { Clock } from '../../platform';
+import { Database } from '../../platform/database';
 import { AlipayRefusal, type AlipayRequestDto } from '../alipay-gateway';
 import {
   AuthCodesService,
   AuthorizationsService,
   type ConsentDto,
   RecordWriter,
-  TokenCipher,
 } from '../authorizations';
-import { EventsService } from '../../platform/events';
-import { Clock } from '../../platform';
-import type { IssuedAuthCode } from './token-grants.dto';
 import { type Grant, TokenGenerator } from './token-generator';
+import type { IssuedAuthCode } from './token-grants.dto';
 
 const AUTH_CODE_LIFETIME_SECONDS = 10 * 60;
 
@@ -28,9 +26,7 @@ export class AuthCodeGrantService {
     private readonly codes: AuthCodesService,
     private readonly authorizations: AuthorizationsService,
     private readonly writer: RecordWriter,
-    private readonly dataSource: DataSource,
-    private readonly events: EventsService,
-    private readonly cipher: TokenCipher,
+    private readonly database: Database,
     private readonly generator: TokenGenerator,
     private readonly clock: Clock,
   ) {}
@@ -43,7 +39,7 @@ export class AuthCodeGrantService {
   }
 
   async redeem(authCode: string, { acquirerId, authClientId }: AlipayRequestDto): Promise<Grant> {
-    const grant = await this.dataSource.transaction(async (transaction) => {
+    return this.database.transaction(this.database.shared, async (transaction) => {
       const code = await this.codes.lock(authCode, transaction);
       if (!code) throw new InvalidAuthCode();
       const { consent, authorizationId } = code;
@@ -53,7 +49,7 @@ export class AuthCodeGrantService {
         // The code has been used. A prompt retry by Alipay+ gets the same pair again.
         const existing = await this.authorizations.lock(authorizationId, transaction);
         if (!this.generator.canRepeat(existing, 1)) throw new InvalidAuthCode();
-        return { customerId: existing.customerId, pair: this.cipher.decrypt(existing) };
+        return { customerId: existing.customerId, pair: this.authorizations.tokensOf(existing) };
       }
       if (code.expiresAt <= this.clock.now()) throw new InvalidAuthCode();
 
@@ -64,7 +60,5 @@ export class AuthCodeGrantService {
       await this.codes.spend(code, record.id, transaction);
       return { customerId: consent.customerId, pair };
     });
-    this.events.startDeliveries();
-    return grant;
   }
 }

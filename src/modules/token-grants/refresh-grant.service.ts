@@ -1,10 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
-import { LockRetry } from '../../platform/database';
-import { EventsService } from '../../platform/events';
-import { AlipayRefusal, type AlipayRequestDto } from '../alipay-gateway';
-import { AuthorizationsService, RefreshService, TokenLookup, TokenCipher } from '../authorizations';
 import { Clock } from '../../platform';
+import { Database } from '../../platform/database';
+import { AlipayRefusal, type AlipayRequestDto } from '../alipay-gateway';
+import { AuthorizationsService, RefreshService, TokenLookup } from '../authorizations';
 import { type Grant, TokenGenerator } from './token-generator';
 
 export class InvalidRefreshToken extends AlipayRefusal {
@@ -29,11 +27,8 @@ export class RefreshGrantService {
     private readonly authorizations: AuthorizationsService,
     private readonly refreshes: RefreshService,
     private readonly tokens: TokenLookup,
-    private readonly cipher: TokenCipher,
     private readonly generator: TokenGenerator,
-    private readonly dataSource: DataSource,
-    private readonly locks: LockRetry,
-    private readonly events: EventsService,
+    private readonly database: Database,
     private readonly clock: Clock,
   ) {}
 
@@ -46,12 +41,12 @@ export class RefreshGrantService {
     if (authClientId && authClientId !== match.authClientId) throw new InvalidRefreshToken();
 
     // A revocation locks the same row, so a refresh and a revocation cannot overlap.
-    const grant = await this.locks.transaction(this.dataSource, async (transaction) => {
+    return this.database.transaction(this.database.shared, async (transaction) => {
       const authorization = await this.authorizations.lock(match.id, transaction);
       if (authorization.isRevoked) throw new InvalidRefreshToken();
       const { customerId, refreshTokenExpiryTime: expiry } = authorization;
 
-      const current = this.cipher.decrypt(authorization);
+      const current = this.authorizations.tokensOf(authorization);
       if (refreshToken !== current.refreshToken) {
         // The token has been replaced. A prompt retry by Alipay+ gets the same new pair again.
         if (!this.generator.canRepeat(authorization, match.generation + 1)) {
@@ -71,7 +66,5 @@ export class RefreshGrantService {
       );
       return { customerId, pair };
     });
-    this.events.startDeliveries();
-    return grant;
   }
 }

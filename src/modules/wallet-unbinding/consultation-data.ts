@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { Any, DataSource } from 'typeorm';
-import { PersonalDataRegistry } from '../authorizations';
-import { LockRetry } from '../../platform/database';
+import { PersonalDataStores } from '../../platform';
+import { Database } from '../../platform/database';
+import { AuthorizationsService, customerKey } from '../authorizations';
 import { ConsultationCache } from './consultation-cache';
 import { ConsultationQuota } from './consultation-quota.entity';
 
@@ -10,23 +10,26 @@ import { ConsultationQuota } from './consultation-quota.entity';
 export class ConsultationData {
   constructor(
     cache: ConsultationCache,
-    shared: DataSource,
-    locks: LockRetry,
-    registry: PersonalDataRegistry,
+    authorizations: AuthorizationsService,
+    database: Database,
+    stores: PersonalDataStores,
   ) {
-    registry.add({
+    stores.add({
       name: 'consultations',
-      export: (_, records) => cache.getAll(records),
-      erase: ({ records }) => cache.deleteAll(records),
+      export: async ({ authorizationIds: ids }) =>
+        cache.getAll(await authorizations.findStates({ ids })),
+      erase: async ({ authorizationIds: ids }) =>
+        cache.deleteAll(await authorizations.findStates({ ids })),
     });
-    registry.add({
+    stores.add({
       name: 'consultationQuota',
-      export: (customerId) => shared.manager.findBy(ConsultationQuota, { customerId }),
-      erase: async ({ customerKeys }) => {
-        await locks.attempt(shared, true, (transaction) =>
-          transaction.delete(ConsultationQuota, { customerId: Any(customerKeys) }),
-        );
-      },
+      export: ({ customerId }) =>
+        database.shared.findBy(ConsultationQuota, { customerId: customerKey(customerId) }),
+      erase: ({ customerId }) =>
+        customerId &&
+        database.transaction(database.shared, (transaction) =>
+          transaction.delete(ConsultationQuota, { customerId: customerKey(customerId) }),
+        ),
     });
   }
 }

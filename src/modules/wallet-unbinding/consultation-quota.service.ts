@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { LessThanOrEqual, Repository } from 'typeorm';
-import { deleteBatch, LockRetry, ReservedPools, Sql, statement } from '../../platform/database';
 import { Clock, HousekeepingService, Settings } from '../../platform';
+import { Database, deleteBatch, statement } from '../../platform/database';
 import { ConsultationQuota } from './consultation-quota.entity';
 import { TooManyConsultations } from './wallet-unbinding.errors';
 
@@ -18,9 +18,7 @@ const COUNT_CONSULTATION = statement(`
 export class ConsultationQuotaService {
   constructor(
     @InjectRepository(ConsultationQuota) quotas: Repository<ConsultationQuota>,
-    private readonly sql: Sql,
-    private readonly pools: ReservedPools,
-    private readonly locks: LockRetry,
+    private readonly database: Database,
     private readonly settings: Settings,
     private readonly clock: Clock,
     housekeeping: HousekeepingService,
@@ -34,8 +32,8 @@ export class ConsultationQuotaService {
   async consume(customerId: string): Promise<void> {
     const now = this.clock.now();
     const values = [customerId, now, this.clock.inSeconds(60)];
-    const [quota] = await this.locks.transaction(this.pools.core, (transaction) =>
-      this.sql.run<ConsultationQuota>(COUNT_CONSULTATION, values, transaction),
+    const [quota] = await this.database.transaction(this.database.unbindingWork, (transaction) =>
+      this.database.run<ConsultationQuota>(COUNT_CONSULTATION, values, transaction),
     );
     if (quota && quota.used > this.settings.consultations.perMinute) {
       throw new TooManyConsultations(Math.ceil((quota.resetsAt.getTime() - now.getTime()) / 1000));

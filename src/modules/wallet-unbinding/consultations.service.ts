@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { Counter } from 'prom-client';
-import { AlipayClient } from '../alipay-gateway';
-import { type Authorization, AuthorizationsService, TokenCipher } from '../authorizations';
 import { Clock, Metrics, Settings, storableText } from '../../platform';
+import { AlipayClient } from '../alipay-gateway';
+import { type Authorization, AuthorizationsService } from '../authorizations';
 import type { Consultation } from './consultation';
 import { ConsultationCache } from './consultation-cache';
 import { ConsultationUnavailable } from './wallet-unbinding.errors';
@@ -16,7 +16,6 @@ export class ConsultationsService {
 
   constructor(
     private readonly authorizations: AuthorizationsService,
-    private readonly cipher: TokenCipher,
     private readonly alipay: AlipayClient,
     private readonly cache: ConsultationCache,
     private readonly settings: Settings,
@@ -58,7 +57,7 @@ export class ConsultationsService {
 
   private async ask(authorization: Authorization, timeoutMs: number): Promise<Answer> {
     const { authClientId, referenceMerchantId } = authorization;
-    const { accessToken } = this.cipher.decrypt(authorization);
+    const { accessToken } = this.authorizations.tokensOf(authorization);
     const { allowUnbinding, refuseReason } = await this.alipay.call(
       'authorizations/consultUnbinding',
       { authClientId, referenceMerchantId, accessToken },

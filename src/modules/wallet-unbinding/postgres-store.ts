@@ -1,22 +1,20 @@
 import { Injectable } from '@nestjs/common';
-import { Any, DataSource, LessThanOrEqual, type Repository } from 'typeorm';
-import { deleteBatch, LockRetry, ReservedPools } from '../../platform/database';
+import { Any, LessThanOrEqual, type Repository } from 'typeorm';
 import { Clock, HousekeepingService } from '../../platform';
+import { Database, deleteBatch } from '../../platform/database';
 import { CachedConsultation } from './cached-consultation.entity';
 
 /** A Keyv store in PostgreSQL, so that every instance sees each consultation. */
 @Injectable()
 export class PostgresStore {
   constructor(
-    private readonly pools: ReservedPools,
-    private readonly shared: DataSource,
-    private readonly locks: LockRetry,
+    private readonly database: Database,
     private readonly clock: Clock,
     housekeeping: HousekeepingService,
   ) {
     housekeeping.add('consultations', (limit) =>
       deleteBatch(
-        shared.getRepository(CachedConsultation),
+        database.shared.getRepository(CachedConsultation),
         'key',
         { expiresAt: LessThanOrEqual(clock.now()) },
         limit,
@@ -39,13 +37,13 @@ export class PostgresStore {
 
   /** Only exports and erasures handle many keys at once, so they use the shared pool. */
   async getMany(keys: string[]): Promise<(string | undefined)[]> {
-    const found = await this.shared.manager.findBy(CachedConsultation, { key: Any(keys) });
+    const found = await this.database.shared.findBy(CachedConsultation, { key: Any(keys) });
     const values = new Map(found.map(({ key, value }) => [key, value]));
     return keys.map((key) => values.get(key));
   }
 
   async deleteMany(keys: string[]): Promise<boolean> {
-    const { affected } = await this.locks.attempt(this.shared, true, (transaction) =>
+    const { affected } = await this.database.transaction(this.database.shared, (transaction) =>
       transaction.delete(CachedConsultation, { key: Any(keys) }),
     );
     return Boolean(affected);
@@ -55,9 +53,9 @@ export class PostgresStore {
     await this.withRows((rows) => rows.deleteAll());
   }
 
-  /** Revocations need the core pool too, so a wait for a lock must not keep its connection. */
+  /** Revocations need this pool too, so a wait for a lock must not keep its connection. */
   private withRows<T>(work: (rows: Repository<CachedConsultation>) => Promise<T>): Promise<T> {
-    return this.locks.transaction(this.pools.core, (transaction) =>
+    return this.database.transaction(this.database.unbindingWork, (transaction) =>
       work(transaction.getRepository(CachedConsultation)),
     );
   }

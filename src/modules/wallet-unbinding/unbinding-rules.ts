@@ -11,6 +11,14 @@ export interface UnbindingRefusal {
   reason: string;
 }
 
+interface UnbindingContext {
+  /**
+   * The language to give a reason in, such as `th` or `zh-Hant`. It is the wallet page's language,
+   * or the first in the `Accept-Language` of a call to the API. It is undefined if that names none.
+   */
+  language: string | undefined;
+}
+
 export interface UnbindingRule {
   /** Identifies the rule in refusals, logs and metrics. */
   name: string;
@@ -21,6 +29,7 @@ export interface UnbindingRule {
   check(
     authorization: Readonly<Authorization>,
     signal: AbortSignal,
+    context: UnbindingContext,
   ): Promise<UnbindingRefusal | undefined> | UnbindingRefusal | undefined;
 }
 
@@ -62,20 +71,24 @@ export class UnbindingRules {
    * @internal Throws unless every rule allows the unbinding. A refusal takes precedence over another
    * rule's failure, because trying again would not help the customer.
    */
-  async enforce(authorization: Authorization): Promise<void> {
+  async enforce(authorization: Authorization, language?: string): Promise<void> {
     const errors = await Promise.all(
-      [...this.rules.values()].map((rule) => this.run(rule, authorization)),
+      [...this.rules.values()].map((rule) => this.run(rule, authorization, { language })),
     );
     const error = errors.find((each) => each instanceof WalletRuleRefused) ?? errors.find(Boolean);
     if (error) throw error;
   }
 
   /** Returns the error to answer with, or undefined if the rule allows the unbinding. */
-  private async run(rule: UnbindingRule, authorization: Authorization): Promise<Error | undefined> {
+  private async run(
+    rule: UnbindingRule,
+    authorization: Authorization,
+    context: UnbindingContext,
+  ): Promise<Error | undefined> {
     const { name } = rule;
     const controller = new AbortController();
     try {
-      const checking = Promise.resolve(rule.check(authorization, controller.signal));
+      const checking = Promise.resolve(rule.check(authorization, controller.signal, context));
       const reason = readReason(await withDeadline(checking, RULE_DEADLINE_MS));
       this.checks.inc({ rule: name, outcome: reason ? 'refused' : 'allowed' });
       return reason ? new WalletRuleRefused(name, reason) : undefined;

@@ -1,12 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { ApiProperty, IntersectionType } from '@nestjs/swagger';
-import {
-  type Authorization,
-  AuthorizationsService,
-  AuthorizationView,
-  RefreshService,
-} from '../authorizations';
 import type { Page } from '../../platform/http';
+import { type Authorization, AuthorizationsService, AuthorizationView } from '../authorizations';
 import type { WalletListQuery } from './wallet-list.dto';
 
 export class WalletAuthorizationView extends IntersectionType(AuthorizationView) {
@@ -20,10 +15,7 @@ export class WalletAuthorizationView extends IntersectionType(AuthorizationView)
 /** Shows a customer's authorizations, and whether the merchant can renew each one. */
 @Injectable()
 export class WalletListService {
-  constructor(
-    private readonly authorizations: AuthorizationsService,
-    private readonly refreshes: RefreshService,
-  ) {}
+  constructor(private readonly authorizations: AuthorizationsService) {}
 
   async list(customerId: string, query: WalletListQuery): Promise<Page<WalletAuthorizationView>> {
     const page = await this.authorizations.searchRecords(
@@ -38,7 +30,7 @@ export class WalletListService {
   }
 
   private view(authorization: Authorization): WalletAuthorizationView {
-    const renewable = this.refreshes.isRenewable(authorization);
+    const renewable = this.authorizations.isRenewable(authorization);
     return Object.assign(this.authorizations.view(authorization), { renewable });
   }
 }

@@ -1,5 +1,5 @@
 import { Controller, Get, HttpCode, Param, Post, Query } from '@nestjs/common';
-import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
+import { ApiHeader, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import {
   AlreadyRevoked,
   AuthorizationNotFound,
@@ -24,6 +24,7 @@ import {
   WalletRuleUnavailable,
 } from './wallet-unbinding.errors';
 import { ConsultationView } from './consultation';
+import { Language } from './language.decorator';
 import { WalletListQuery } from './wallet-list.dto';
 import { WalletAuthorizationView, WalletListService } from './wallet-list.service';
 import { WalletUnbindingService } from './wallet-unbinding.service';
@@ -32,6 +33,12 @@ const RULE_ERRORS = [
   new WalletRuleRefused('open-loan', 'Repay your loan first.'),
   new WalletRuleUnavailable(),
 ];
+
+const LANGUAGE_HEADER = {
+  name: 'Accept-Language',
+  required: false,
+  description: "The wallet's rules are told the first language, and can give their reasons in it.",
+};
 
 @CoreController()
 @WalletRoute()
@@ -65,6 +72,7 @@ export class WalletUnbindingController {
   @Post(':id/consultation')
   @HttpCode(200)
   @ApiOperation({ summary: 'Ask whether the merchant allows unbinding in the wallet' })
+  @ApiHeader(LANGUAGE_HEADER)
   @ApiOkResponse({ type: ConsultationView })
   @ApiErrors(
     new AuthorizationNotFound(),
@@ -73,14 +81,19 @@ export class WalletUnbindingController {
     new ConsultationUnavailable(),
     ...RULE_ERRORS,
   )
-  async consult(@Caller() customerId: string, @Param('id') id: string): Promise<ConsultationView> {
-    return new ConsultationView(await this.unbinding.consult(customerId, id));
+  async consult(
+    @Caller() customerId: string,
+    @Param('id') id: string,
+    @Language() language?: string,
+  ): Promise<ConsultationView> {
+    return new ConsultationView(await this.unbinding.consult(customerId, id, language));
   }
 
   @PriorityRoute()
   @Post(':id/unbind')
   @HttpCode(200)
   @ApiOperation({ summary: 'Unbind, after a consultation that allowed it' })
+  @ApiHeader(LANGUAGE_HEADER)
   @ApiOkResponse({
     type: AuthorizationView,
     description: 'The authorization was unbound, by this call or an earlier one.',
@@ -92,7 +105,11 @@ export class WalletUnbindingController {
     new UnbindingRefused('An order is still unpaid.'),
     ...RULE_ERRORS,
   )
-  async unbind(@Caller() customerId: string, @Param('id') id: string): Promise<AuthorizationView> {
-    return this.authorizations.view(await this.unbinding.unbind(customerId, id));
+  async unbind(
+    @Caller() customerId: string,
+    @Param('id') id: string,
+    @Language() language?: string,
+  ): Promise<AuthorizationView> {
+    return this.authorizations.view(await this.unbinding.unbind(customerId, id, language));
   }
 }

@@ -1,4 +1,5 @@
 import { DomainError } from '../../platform';
+import { addProblemFields } from '../../platform/http';
 
 export class ConsultationRequired extends DomainError {
   constructor() {
@@ -80,3 +81,14 @@ export class WalletRuleUnavailable extends DomainError {
     );
   }
 }
+
+addProblemFields({
+  nextAction: { type: String, description: 'What the wallet app should do.' },
+  retryAfter: { type: Number, description: 'With `TOO_MANY_CONSULTATIONS`: the seconds to wait.' },
+  refuseReason: {
+    type: String,
+    description: "With `UNBINDING_REFUSED`: the merchant's own words.",
+  },
+  rule: { type: String, description: "With `WALLET_RULE_REFUSED`: the rule's name." },
+  reason: { type: String, description: "With `WALLET_RULE_REFUSED`: the wallet's own words." },
+});

@@ -34,7 +34,7 @@ export class WalletUnbindingService {
   ) {}
 
   /** Step 1: the customer opens the detail page. */
-  async consult(customerId: string, id: string): Promise<Consultation> {
+  async consult(customerId: string, id: string, language?: string): Promise<Consultation> {
     const authorization = await this.authorizations.getOwned(customerId, id);
     if (authorization.isRevoked) throw new AlreadyRevoked();
 
@@ -44,22 +44,21 @@ export class WalletUnbindingService {
       return { allowUnbinding: false, expiresAt: now.getTime(), revision: authorization.revision };
     }
     await this.quota.consume(customerKey(customerId));
-    const endsAt = performance.now() + CONSULTATION_BUDGET_MS;
-    await this.rules.enforce(authorization).catch(async (error: unknown) => {
-      // A new revision withdraws any permission from an earlier consultation.
-      await this.authorizations.nextRevision(id);
-      throw error;
-    });
-    return this.consultations.consult(authorization.id, Math.round(endsAt - performance.now()));
+    try {
+      return await this.askRulesAndMerchant(authorization, language);
+    } finally {
+      // Asking takes seconds. If the record was revoked meanwhile, that replaces any other answer.
+      await this.assertNotRevoked(id);
+    }
   }
 
   /** Step 2: the customer confirms. */
-  async unbind(customerId: string, id: string): Promise<Authorization> {
+  async unbind(customerId: string, id: string, language?: string): Promise<Authorization> {
     const authorization = await this.authorizations.getOwned(customerId, id);
     if (authorization.isRevoked) return authorization;
 
     // The rules may be slow, so they run before the record is locked.
-    await this.rules.enforce(authorization);
+    await this.rules.enforce(authorization, language);
     const consultation = await this.cache.get(authorization);
     // These checks run while the record is locked, so it cannot change before it is revoked.
     await this.revocations.revoke(id, { source: 'WALLET', actor: customerId }, (current) => {
@@ -70,5 +69,22 @@ export class WalletUnbindingService {
       if (!consultation.allowUnbinding) throw new UnbindingRefused(consultation.refuseReason);
     });
     return this.authorizations.getWithoutReplicationWait(id);
+  }
+
+  private async askRulesAndMerchant(
+    authorization: Authorization,
+    language?: string,
+  ): Promise<Consultation> {
+    const endsAt = performance.now() + CONSULTATION_BUDGET_MS;
+    await this.rules.enforce(authorization, language).catch(async (error: unknown) => {
+      // A new revision withdraws any permission from an earlier consultation.
+      await this.authorizations.nextRevision(authorization.id);
+      throw error;
+    });
+    return this.consultations.consult(authorization.id, Math.round(endsAt - performance.now()));
+  }
+
+  private async assertNotRevoked(id: string): Promise<void> {
+    if ((await this.authorizations.get(id)).isRevoked) throw new AlreadyRevoked();
   }
 }

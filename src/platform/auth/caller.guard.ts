@@ -6,7 +6,7 @@ import {
   Optional,
 } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
-import { requestOf } from '../http';
+import { refuseUnreadInput, requestOf } from '../http';
 import type { Role } from '../config';
 import { type AllowedCaller, Authenticator } from './authenticator';
 
@@ -35,6 +35,15 @@ export class CustomerGuard extends CallerGuard {
 @Injectable()
 export class InternalGuard extends CallerGuard {
   private readonly reflector = new Reflector();
+
+  override async canActivate(context: ExecutionContext): Promise<boolean> {
+    if (!(await super.canActivate(context))) return false;
+    // A token check changes nothing, and refusing one would stop a debit.
+    if (requestOf(context).isCoreRoute && this.allowedCaller(context) !== 'check') {
+      refuseUnreadInput(context);
+    }
+    return true;
+  }
 
   protected allowedCaller(context: ExecutionContext): AllowedCaller {
     const targets = [context.getHandler(), context.getClass()];

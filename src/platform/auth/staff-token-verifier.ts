@@ -10,6 +10,8 @@ import { discoverKeysUrl } from './discovery';
 import { InvalidJwt, JwtVerifier } from './jwt-verifier';
 
 const JWT_SHAPE = /^ey[\w-]+\.[\w-]+\.[\w-]*$/;
+/** How each nonce begins that web/console/sign-in.ts sends. */
+const CONSOLE_NONCE = /^mpp-console-/;
 const LEEWAY_SECONDS = 30;
 const MAX_NAME_LENGTH = 64;
 
@@ -76,8 +78,10 @@ function namesIn(claims: JWTPayload, path: string, knownNames: string[]): unknow
 /** Some providers give ID and access tokens the same audience. Only an access token has a scope. */
 function isIdToken(token: string, claims: JWTPayload, clientId: string): boolean {
   if ('at_hash' in claims || claims.typ === 'ID' || claims.token_use === 'id') return true;
-  // Before version 25, Keycloak put the nonce in its access tokens too.
-  if ('nonce' in claims && !isMarkedAsAccessToken(token, claims)) return true;
+  // A nonce gives away another client's ID token. The console's own nonce shows nothing, because
+  // some providers copy it into the access token too.
+  const hasForeignNonce = 'nonce' in claims && !CONSOLE_NONCE.test(String(claims.nonce));
+  if (hasForeignNonce && !isMarkedAsAccessToken(token, claims)) return true;
   const isForClient = audiencesOf(claims).includes(clientId);
   return isForClient && !['scope', 'scp', 'client_id'].some((name) => name in claims);
 }

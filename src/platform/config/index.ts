@@ -14,6 +14,7 @@ export { type SignInEndpoints, STAFF_ROLES, type StaffSettings } from './staff-s
 export {
   type ServeMode,
   readDatabaseUrl,
+  readJournalUrl,
   SAMPLE_PREFIXES,
   Settings,
   type SettingsOptions,

@@ -80,6 +80,7 @@ export class Settings {
     };
     this.database = {
       url: env.reloadable('DATABASE_URL', parseDatabaseUrl),
+      journalUrl: readJournalUrlFrom(env),
       poolSize: env.optional('DATABASE_POOL_SIZE', integer(2, 1000)) ?? 10,
       timeoutMs: env.optional('DATABASE_TIMEOUT_MS', integer(0, 600_000)) ?? 3000,
     };
@@ -126,14 +127,31 @@ export class Settings {
     alsoCheck?.(env);
     env.finish();
   }
+
+  /** A one-off command serves nothing, and runs no background work. */
+  get isCommand(): boolean {
+    return this.serve.size === 0;
+  }
 }
 
-/** Reads only `DATABASE_URL`, because migrations need no other setting. */
+/** Reads only `DATABASE_URL`. Migrations need no other setting but the journal's. */
 export function readDatabaseUrl(environment: Environment): DatabaseUrl {
   const env = new EnvironmentReader(environment);
   const databaseUrl = env.reloadable('DATABASE_URL', parseDatabaseUrl);
   env.finish();
   return databaseUrl;
+}
+
+export function readJournalUrl(environment: Environment): DatabaseUrl | undefined {
+  const env = new EnvironmentReader(environment);
+  const journalUrl = readJournalUrlFrom(env);
+  env.finish();
+  return journalUrl;
+}
+
+function readJournalUrlFrom(env: EnvironmentReader): DatabaseUrl | undefined {
+  const name = 'JOURNAL_DATABASE_URL';
+  return env.has(name) ? env.reloadable(name, parseDatabaseUrl) : undefined;
 }
 
 function readWalletJwt(env: EnvironmentReader, staff?: StaffSettings) {

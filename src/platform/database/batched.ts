@@ -13,6 +13,9 @@ interface BatchOptions {
 /** For a query on a small pool. However many callers it has, it mostly takes one connection. */
 export const ONE_AT_A_TIME: BatchOptions = { busyAt: 1, waitMs: 500 };
 
+/** For a write that no request waits for. Calls are collected for a moment, and share a commit. */
+export const SHARE_A_COMMIT: BatchOptions = { busyAt: 0, waitMs: 10 };
+
 interface Call<Key, Value> {
   key: Key;
   resolve: (value: Value) => void;

@@ -12,13 +12,15 @@ interface Task {
 
 type Lease = [connection: unknown, release: (error?: unknown) => void];
 
+// All the apps in a process share this. Each AsyncLocalStorage slows every promise, and is never freed.
+const currentTask = new AsyncLocalStorage<Task>();
+
 /**
  * Keeps one subscriber from taking the whole shared pool. A subscriber can have many events under
  * way at once, so one slow query in it would otherwise stall every other user of that pool.
  */
 @Injectable()
 export class ConnectionQuota {
-  private readonly currentTask = new AsyncLocalStorage<Task>();
   /** One entry for each connection that a task has. */
   private readonly holders: Task[] = [];
   private readonly changes = new EventEmitter().setMaxListeners(0);
@@ -28,14 +30,14 @@ export class ConnectionQuota {
     this.poolSize = poolSizes(database).shared;
     const obtain = driver.obtainMasterConnection.bind(driver) as () => Promise<Lease>;
     driver.obtainMasterConnection = () => {
-      const task = this.currentTask.getStore();
+      const task = currentTask.getStore();
       return task ? this.obtainInTurn(task, obtain) : obtain();
     };
   }
 
   /** Runs `work`, whose queries wait while `owner` has its share of the pool, or until `signal`. */
   run<T>(owner: string, signal: AbortSignal, work: () => T): T {
-    return this.currentTask.run({ owner, signal }, work);
+    return currentTask.run({ owner, signal }, work);
   }
 
   private async obtainInTurn(task: Task, obtain: () => Promise<Lease>): Promise<Lease> {

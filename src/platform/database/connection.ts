@@ -13,12 +13,16 @@ import { isolatedLookup } from '../dns-lookup';
 import { type BackendKey, cancelBackend } from './cancel-request';
 import { requireChannelBinding } from './channel-binding';
 import { ConnectionFailed } from './outage';
+import { checkForPgpool } from './pgpool';
 import {
   DESCRIBE_SESSION,
   directSetUp,
   pooledSetUp,
+  type SessionFacts,
   type SessionIdentity,
+  type SessionSettings,
   type SessionTimeouts,
+  settingsFor,
 } from './session';
 
 export interface ConnectionConfig extends ClientConfig {
@@ -29,7 +33,12 @@ export interface ConnectionConfig extends ClientConfig {
    * All of a process's pools share this object, and the first connection fills it in. Behind a
    * pooler, a later connection may get a session that a team's code has already changed.
    */
-  first?: { identity?: SessionIdentity };
+  first?: FirstFindings;
+}
+
+interface FirstFindings {
+  identity?: SessionIdentity;
+  isPgpool?: boolean;
 }
 
 type Callback = (error: unknown, result?: unknown) => void;
@@ -57,7 +66,8 @@ export class Connection extends Client implements BackendKey {
   lastStatement = '';
 
   private readonly timeouts?: SessionTimeouts;
-  private readonly first: { identity?: SessionIdentity };
+  private readonly first: FirstFindings;
+  private settings: SessionSettings = {};
   /** Behind a pooler, these commands begin every transaction. */
   private pooledSetUp?: string[];
   private isBroken = false;
@@ -121,7 +131,7 @@ export class Connection extends Client implements BackendKey {
     try {
       await this.send({ text });
     } finally {
-      if (!this.isBehindPooler && !this.isBroken) await this.setUp(directSetUp(this.timeouts));
+      if (!this.isBehindPooler && !this.isBroken) await this.setUp(directSetUp(this.settings));
     }
   }
 
@@ -156,15 +166,24 @@ export class Connection extends Client implements BackendKey {
     try {
       await super.connect();
       const { rows } = await super.query(DESCRIBE_SESSION);
-      const session = rows[0] as SessionIdentity & { pid: number };
+      const session = rows[0] as SessionFacts;
+      await this.refuseStaleReads(session);
+      this.settings = settingsFor(session, this.timeouts);
       // A pooler makes up the process id that it gives its clients.
-      if (session.pid === this.processID) await this.setUp(directSetUp(this.timeouts));
-      else this.pooledSetUp = pooledSetUp((this.first.identity ??= session), this.timeouts);
+      if (session.pid === this.processID) await this.setUp(directSetUp(this.settings));
+      else this.pooledSetUp = pooledSetUp((this.first.identity ??= session), this.settings);
       return this;
     } catch (error) {
       this.connection.stream.destroy();
       throw ConnectionFailed.from(error);
     }
+  }
+
+  /** The check leaves an error in PostgreSQL's log, so it runs only where Pgpool-II may be. */
+  private async refuseStaleReads({ clientPort }: SessionFacts): Promise<void> {
+    const isDirect = clientPort === (this.connection.stream as Socket).localPort;
+    if (isDirect || this.first.isPgpool === false) return;
+    this.first.isPgpool = await checkForPgpool((text) => super.query(text));
   }
 
   private async setUp(commands: string[]): Promise<void> {

@@ -8,22 +8,19 @@ import type { NestModule } from '../modules';
 import { Log } from '../observability';
 import { ConnectionQuota } from './connection-quota';
 import { connect, databaseOptions, poolOf } from './data-source';
+import { Database } from './database';
 import { assertMigrated, migrationsOf } from './migrator';
-import { LockRetry } from './lock-retry';
 import { guardPool } from './pool-guards';
 import { poolConfig, poolSizes, timeoutsFor } from './pools';
-import { ReservedPools } from './reserved-pools';
-import { Sql } from './sql';
+import { openReservedPools } from './reserved-pools';
 
 const providers = [
   ConnectionQuota,
-  LockRetry,
-  Sql,
   {
-    provide: ReservedPools,
+    provide: Database,
     inject: [DataSource, Settings, Log],
-    useFactory: (shared: DataSource, settings: Settings, log: Log) =>
-      ReservedPools.open(shared, settings, log),
+    useFactory: async (shared: DataSource, settings: Settings, log: Log) =>
+      new Database(shared, await openReservedPools(shared, settings, log), settings),
   },
 ];
 

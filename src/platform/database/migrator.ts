@@ -101,3 +101,13 @@ async function apply(dataSource: DataSource, migration: PendingMigration): Promi
     await executor.executeMigration(migration);
   });
 }
+
+/** Opens the database for a command that does not start the application. */
+export async function withDatabase<T>(
+  url: DatabaseUrl,
+  modules: NestModule[],
+  work: (dataSource: DataSource) => Promise<T>,
+): Promise<T> {
+  const dataSource = await connect(databaseOptions(url, await migrationsOf(modules)));
+  return work(dataSource).finally(() => dataSource.destroy());
+}

@@ -1,6 +1,6 @@
 import { DatabaseError } from 'pg';
 import { QueryFailedError, QueryRunnerAlreadyReleasedError } from 'typeorm';
-import { messageOf } from '../errors';
+import { codeOf, messageOf } from '../errors';
 
 /** The SQLSTATEs for a lost connection, low resources, a shutdown, a timeout or a read-only server. */
 const OUTAGE_STATE = /^(08|53|57|25P03|25006)/;
@@ -24,4 +24,8 @@ export function isDatabaseOutage(error: unknown): boolean {
     error instanceof QueryRunnerAlreadyReleasedError ||
     POOL_TIMEOUT.test(messageOf(error))
   );
+}
+
+export function isMissingTable(error: unknown): boolean {
+  return codeOf(error) === '42P01';
 }

@@ -46,8 +46,7 @@ export function poolConfig(
 }
 
 /** A server limits every statement. A command may take its time, but not while it holds locks. */
-export function timeoutsFor({ serve, database: { timeoutMs } }: Settings): SessionTimeouts {
-  const isCommand = serve.size === 0;
+export function timeoutsFor({ isCommand, database: { timeoutMs } }: Settings): SessionTimeouts {
   return {
     statement_timeout: timeoutMs,
     lock_timeout: isCommand ? COMMAND_LOCK_LIMIT_MS : 0,
@@ -63,8 +62,13 @@ export function poolSizes({ poolSize }: Settings['database']) {
   const fifth = Math.max(1, Math.round(poolSize / 5));
   const revocations = fifth;
   const checks = poolSize >= 3 ? fifth : 0;
-  const core = poolSize >= 5 ? fifth : 0;
-  return { checks, revocations, core, shared: poolSize - checks - revocations - core };
+  const unbindingWork = poolSize >= 5 ? fifth : 0;
+  return {
+    checks,
+    revocations,
+    unbindingWork,
+    shared: poolSize - checks - revocations - unbindingWork,
+  };
 }
 
 export function connectionOf(client: PoolClient): Connection {

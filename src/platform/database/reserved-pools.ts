@@ -1,4 +1,3 @@
-import type { OnApplicationShutdown } from '@nestjs/common';
 import type { Pool } from 'pg';
 import { BaseEntity, type DataSource } from 'typeorm';
 import type { Settings } from '../config';
@@ -8,55 +7,47 @@ import { DatabasePool, type DatabasePoolConfig } from './database-pool';
 import { guardPool } from './pool-guards';
 import { poolSizes } from './pools';
 
-/**
- * The connections that checks and unbindings run on. The injectable `DataSource` is a separate,
- * shared pool, so nothing that a team's code or slow work does there can affect these.
- *
- * Use them only for statements that are quick. Take row locks on them only through `LockRetry`.
- */
-export class ReservedPools implements OnApplicationShutdown {
-  private constructor(
-    /** Looks tokens up. It never writes, so it keeps working while commits wait for a standby. */
-    readonly checks: Pool,
-    /** Writes single revocations and early cancellations. */
-    readonly revocations: DataSource,
-    /** Does the rest of an unbinding: reading a record, consultations, deliveries, bulk steps. */
-    readonly core: DataSource,
-  ) {}
+export interface ReservedPools {
+  checks: Pool;
+  revocations: DataSource;
+  unbindingWork: DataSource;
+}
 
-  /** Opens the pools with the shared pool's options and entities. */
-  static async open(shared: DataSource, { database }: Settings, log: Log): Promise<ReservedPools> {
-    const sizes = poolSizes(database);
-    const openDataSource = async (max: number) => {
-      const extra = { ...(shared.options.extra as object), max };
-      const dataSource = await connect({ ...shared.options, extra });
-      guardPool(poolOf(dataSource), database.timeoutMs, log);
-      return dataSource;
-    };
-    const openPool = (max: number) => {
-      const pool = new DatabasePool({ ...(shared.options.extra as DatabasePoolConfig), max });
-      // The pool drops an idle connection that fails, and nobody was waiting for it.
-      pool.on('error', () => undefined);
-      guardPool(pool, database.timeoutMs, log);
-      return pool;
-    };
+/** Opens the pools that checks and unbindings run on, with the shared pool's options and entities. */
+export async function openReservedPools(
+  shared: DataSource,
+  { database }: Settings,
+  log: Log,
+): Promise<ReservedPools> {
+  const sizes = poolSizes(database);
+  const configFor = (max: number) => ({ ...(shared.options.extra as DatabasePoolConfig), max });
+  const openDataSource = async (max: number) => {
+    const dataSource = await connect({ ...shared.options, extra: configFor(max) });
+    guardPool(poolOf(dataSource), database.timeoutMs, log);
+    return dataSource;
+  };
 
-    const revocations = await openDataSource(sizes.revocations);
-    const core = sizes.core > 0 ? await openDataSource(sizes.core) : revocations;
-    const checks = sizes.checks > 0 ? openPool(sizes.checks) : poolOf(revocations);
-    // Opening a data source binds each Active Record entity to it, and a team's must stay shared.
-    for (const { target } of shared.entityMetadatas) {
-      if (typeof target === 'function' && target.prototype instanceof BaseEntity) {
-        (target as typeof BaseEntity).useDataSource(shared);
-      }
+  const revocations = await openDataSource(sizes.revocations);
+  const unbindingWork =
+    sizes.unbindingWork > 0 ? await openDataSource(sizes.unbindingWork) : revocations;
+  const checks =
+    sizes.checks > 0
+      ? openPool(configFor(sizes.checks), database.timeoutMs, log)
+      : poolOf(revocations);
+  // Opening a data source binds each Active Record entity to it, and a team's must stay shared.
+  for (const { target } of shared.entityMetadatas) {
+    if (typeof target === 'function' && target.prototype instanceof BaseEntity) {
+      (target as typeof BaseEntity).useDataSource(shared);
     }
-    return new ReservedPools(checks, revocations, core);
   }
+  return { checks, revocations, unbindingWork };
+}
 
-  async onApplicationShutdown(): Promise<void> {
-    for (const dataSource of [this.revocations, this.core]) {
-      if (dataSource.isInitialized) await dataSource.destroy();
-    }
-    if (!this.checks.ending) await this.checks.end();
-  }
+/** Opens a pool without TypeORM. It connects when it is first used. */
+export function openPool(config: DatabasePoolConfig, timeoutMs: number, log: Log): Pool {
+  const pool = new DatabasePool(config);
+  // The pool drops an idle connection that fails, and nobody was waiting for it.
+  pool.on('error', () => undefined);
+  guardPool(pool, timeoutMs, log);
+  return pool;
 }

@@ -13,9 +13,18 @@ export interface SessionIdentity {
   role: string;
 }
 
+export interface SessionFacts extends SessionIdentity {
+  pid: number;
+  /** The port that PostgreSQL sees the connection come from. A Unix socket has none. */
+  clientPort: number | null;
+  /** PostgreSQL has this setting from version 17. */
+  hasTransactionTimeout: boolean;
+}
+
 export const DESCRIBE_SESSION = `
-  SELECT pg_backend_pid() AS pid, current_setting('search_path') AS "searchPath",
-         current_setting('role') AS role`;
+  SELECT pg_backend_pid() AS pid, inet_client_port() AS "clientPort",
+         current_setting('search_path') AS "searchPath", current_setting('role') AS role,
+         current_setting('transaction_timeout', true) IS NOT NULL AS "hasTransactionTimeout"`;
 
 /** Our statements rely on these settings, and a database or a role may have other defaults. */
 const SETTINGS = {
@@ -24,14 +33,25 @@ const SETTINGS = {
   array_nulls: 'on',
   bytea_output: 'hex',
   client_min_messages: 'warning',
+  idle_session_timeout: 0,
   standard_conforming_strings: 'on',
 };
 
+export type SessionSettings = Record<string, string | number>;
+
+export function settingsFor(session: SessionFacts, timeouts?: SessionTimeouts): SessionSettings {
+  return {
+    ...SETTINGS,
+    ...timeouts,
+    ...(session.hasTransactionTimeout && { transaction_timeout: 0 }),
+  };
+}
+
 /** Sets up the session of a direct connection, which no other client can change. */
-export function directSetUp(timeouts?: SessionTimeouts): string[] {
+export function directSetUp(settings: SessionSettings): string[] {
   return [
     'SET SESSION CHARACTERISTICS AS TRANSACTION ISOLATION LEVEL READ COMMITTED',
-    ...set('SESSION', { ...SETTINGS, ...timeouts }),
+    ...set('SESSION', settings),
   ];
 }
 
@@ -41,7 +61,7 @@ export function directSetUp(timeouts?: SessionTimeouts): string[] {
  *
  * These commands take no snapshot, so a caller can still choose an isolation level.
  */
-export function pooledSetUp({ searchPath, role }: SessionIdentity, timeouts?: SessionTimeouts) {
+export function pooledSetUp({ searchPath, role }: SessionIdentity, settings: SessionSettings) {
   const restored = {
     role: escapeIdentifier(role),
     // `pg_dump` leaves an empty path on the session that it used.
@@ -52,10 +72,10 @@ export function pooledSetUp({ searchPath, role }: SessionIdentity, timeouts?: Se
     // A database that an operator has made read-only must stay so, which rules out READ WRITE.
     ...['BEGIN', 'RESET default_transaction_read_only', 'COMMIT'],
     'BEGIN ISOLATION LEVEL READ COMMITTED',
-    ...set('LOCAL', { ...restored, ...SETTINGS, ...timeouts }),
+    ...set('LOCAL', { ...restored, ...settings }),
   ];
 }
 
-function set(scope: 'SESSION' | 'LOCAL', settings: Record<string, string | number>): string[] {
+function set(scope: 'SESSION' | 'LOCAL', settings: SessionSettings): string[] {
   return Object.entries(settings).map(([name, value]) => `SET ${scope} ${name} = ${value}`);
 }

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { batched, Sql } from '../database';
+import { batched, Database } from '../database';
 import { Metrics } from '../observability';
 import type { SubscriberBacklog } from './deliveries.dto';
 import { pausedUntilSql } from './delivery-queue';
@@ -45,7 +45,7 @@ const GAUGES: { name: string; help: string; value: (backlog: SubscriberBacklog) 
 @Injectable()
 export class BacklogService {
   constructor(
-    private readonly sql: Sql,
+    private readonly database: Database,
     metrics: Metrics,
   ) {
     // The gauges of one scrape share one query.
@@ -70,6 +70,6 @@ export class BacklogService {
   }
 
   read(): Promise<SubscriberBacklog[]> {
-    return this.sql.run<SubscriberBacklog>({ text: BACKLOG }, []);
+    return this.database.run<SubscriberBacklog>({ text: BACKLOG }, []);
   }
 }

@@ -1,12 +1,9 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Log } from '../observability';
 import type { Claim, DeliveryQueue, Suspect } from './delivery-queue';
 import type { Isolation } from './isolation';
 import { crashLimitsFor } from './retry-policy';
 import { PermanentFailure } from './subscriber.decorator';
-
-/** The first poll waits too. Other deliveries can then finish before a suspect crashes again. */
-const POLL_MS = 1000;
+import type { SubscriberDeclaration } from './subscriptions.service';
 
 /**
  * Finds out which of a subscriber's events crashes the process, and parks only that event.
@@ -18,22 +15,14 @@ const POLL_MS = 1000;
  */
 export class CrashRecovery {
   constructor(
-    private readonly subscriber: string,
+    private readonly subscriber: SubscriberDeclaration,
     private readonly queue: DeliveryQueue,
     private readonly isolation: Isolation,
     private readonly attempt: (claim: Claim) => Promise<void>,
     private readonly log: Log,
   ) {}
 
-  async runUntil(stopping: AbortSignal): Promise<void> {
-    while (await sleep(POLL_MS, true, { signal: stopping }).catch(() => false)) {
-      await this.handleDueSuspects(stopping).catch((error: unknown) => {
-        this.log.warn({ subscriber: this.subscriber, error }, 'cannot retry unfinished deliveries');
-      });
-    }
-  }
-
-  private async handleDueSuspects(stopping: AbortSignal): Promise<void> {
+  async handleDueSuspects(stopping: AbortSignal): Promise<void> {
     const { aloneAfter, parkAfter } = crashLimitsFor(this.subscriber);
     while (!stopping.aborted) {
       const suspect = await this.queue.nextSuspect(this.subscriber);
@@ -56,6 +45,9 @@ export class CrashRecovery {
         'This event probably crashes its subscriber. Correct that before you replay it.',
     );
     await this.queue.fail({ ...suspect, error });
-    this.log.error({ subscriber: this.subscriber, ...suspect }, 'parked a delivery after crashes');
+    this.log.error(
+      { subscriber: this.subscriber.name, ...suspect },
+      'parked a delivery after crashes',
+    );
   }
 }

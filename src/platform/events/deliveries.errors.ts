@@ -20,3 +20,10 @@ export class AuthorizationIsErased extends DomainError {
     super('conflict', 'AUTHORIZATION_ERASED', message);
   }
 }
+
+export class DeliveryChanged extends DomainError {
+  constructor(status: DeliveryStatus) {
+    const message = `The delivery has changed, and is now ${status.toLowerCase()}. Nothing was replayed.`;
+    super('conflict', 'DELIVERY_CHANGED', message);
+  }
+}

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../config';
-import { batched, ReservedPools } from '../database';
+import { batched, Database, SHARE_A_COMMIT } from '../database';
 import { messageOf } from '../errors';
 import { storableText } from '../validation';
 import type { DomainEvent } from './domain-event';
@@ -12,7 +12,9 @@ import {
   secondsOfPause,
   secondsUntilRetry,
 } from './retry-policy';
+import type { DeliveryAttempt } from './subscriber-registry';
 import { PermanentFailure, RetryLater } from './subscriber.decorator';
+import type { SubscriberDeclaration } from './subscriptions.service';
 
 // These statements are not prepared. The queue can be empty or huge, and a cached plan would suit
 // only one of those cases.
@@ -34,7 +36,7 @@ const IS_DUE = `
 
 const claimSql = (condition: string) => `
   WITH due AS MATERIALIZED (
-    SELECT id FROM deliveries WHERE ${IS_DUE} AND ${condition}
+    SELECT id, next_attempt_at FROM deliveries WHERE ${IS_DUE} AND ${condition}
     ORDER BY next_attempt_at LIMIT $2
     FOR UPDATE SKIP LOCKED
   ), claimed AS (
@@ -44,12 +46,14 @@ const claimSql = (condition: string) => `
         next_attempt_at = now() + make_interval(secs => $3),
         last_error = coalesce($4, last_error)
     WHERE id = ANY (ARRAY(SELECT id FROM due))
-    RETURNING id, attempts, event_id
+    RETURNING id, attempts, event_id, payload, created_at, queued_at
   )
-  SELECT claimed.id AS "deliveryId", attempts, events.id, type,
+  SELECT claimed.id AS "deliveryId", attempts, payload, queued_at AS "queuedAt",
+         queued_at > created_at AS "isReplay", events.id, type,
          authorization_id AS "authorizationId", customer_id AS "customerId",
          auth_client_id AS "authClientId", source, actor, operator, reason,
-         occurred_at AS "occurredAt", trace_parent AS "traceParent"
+         occurred_at AS "occurredAt", trace_parent AS "traceParent",
+         (SELECT date_part('epoch', now() - min(next_attempt_at)) * 1000 FROM due) AS "delayMs"
   FROM claimed JOIN events ON events.id = claimed.event_id`;
 
 const CLAIM = claimSql('unfinished_attempts < $5');
@@ -66,7 +70,8 @@ const UNLOCKED = `unlocked AS (SELECT id FROM deliveries WHERE id = ANY ($1) FOR
 
 const SUCCEED = `
   WITH ${UNLOCKED}, updated AS (
-    UPDATE deliveries SET status = 'DELIVERED', finished_at = now(), unfinished_attempts = 0
+    UPDATE deliveries
+    SET status = 'DELIVERED', finished_at = now(), unfinished_attempts = 0, payload = NULL
     WHERE id = ANY (ARRAY(SELECT id FROM unlocked))
   )
   SELECT id FROM unlocked`;
@@ -90,8 +95,6 @@ const FAIL = `
   )
   SELECT id FROM unlocked`;
 
-/** No caller waits for an outcome to be recorded, so outcomes are collected and share a commit. */
-const SHARE_A_COMMIT = { busyAt: 0, waitMs: 10 };
 const TRIES_WHILE_LOCKED = 10;
 const PAUSE_WHILE_LOCKED_MS = 100;
 
@@ -100,7 +103,13 @@ interface Attempt {
   attempts: number;
 }
 
-export type Claim = Attempt & { event: DomainEvent; traceParent: string | null };
+export type Claim = Attempt &
+  Omit<DeliveryAttempt, 'signal'> & {
+    event: DomainEvent;
+    traceParent: string | null;
+    /** How long the oldest delivery of this claim's batch had been due. */
+    delayMs: number;
+  };
 /** A delivery that may be crashing the process. `CrashRecovery` explains what happens to it. */
 export type Suspect = Attempt & { unfinishedAttempts: number };
 type Failure = Attempt & { error: unknown };
@@ -127,29 +136,32 @@ export class DeliveryQueue {
   );
 
   constructor(
-    private readonly pools: ReservedPools,
+    private readonly database: Database,
     private readonly settings: Settings,
   ) {}
 
   /** Claims the deliveries that are due, except for suspects. */
-  claim(subscriber: string, limit: number): Promise<Claim[]> {
+  claim(subscriber: SubscriberDeclaration, limit: number): Promise<Claim[]> {
     const { leaseSeconds } = this.settings.deliveries;
     const { suspectAfter } = crashLimitsFor(subscriber);
-    return this.runClaim(CLAIM, [subscriber, limit, leaseSeconds, null, suspectAfter]);
+    return this.runClaim(CLAIM, [subscriber.name, limit, leaseSeconds, null, suspectAfter]);
   }
 
-  async nextSuspect(subscriber: string): Promise<Suspect | undefined> {
-    const values = [subscriber, crashLimitsFor(subscriber).suspectAfter];
-    return (await this.pools.core.query<Suspect[]>(NEXT_SUSPECT, values))[0];
+  async nextSuspect(subscriber: SubscriberDeclaration): Promise<Suspect | undefined> {
+    const values = [subscriber.name, crashLimitsFor(subscriber).suspectAfter];
+    return (await this.database.unbindingWork.query<Suspect[]>(NEXT_SUSPECT, values))[0];
   }
 
   /** Returns nothing if another worker was faster. The lease grows, so crashes become rarer. */
-  async claimSuspect(subscriber: string, suspect: Suspect): Promise<Claim | undefined> {
+  async claimSuspect(
+    subscriber: SubscriberDeclaration,
+    suspect: Suspect,
+  ): Promise<Claim | undefined> {
     const { deliveryId, attempts, unfinishedAttempts } = suspect;
     const backoff = secondsUntilRetry(unfinishedAttempts - crashLimitsFor(subscriber).suspectAfter);
     const lease = Math.max(this.settings.deliveries.leaseSeconds, backoff);
     const lastError = 'The worker crashed, was killed or lost the database during an attempt.';
-    const values = [subscriber, 1, lease, lastError, deliveryId, attempts];
+    const values = [subscriber.name, 1, lease, lastError, deliveryId, attempts];
     return (await this.runClaim(CLAIM_SUSPECT, values))[0];
   }
 
@@ -162,19 +174,21 @@ export class DeliveryQueue {
   }
 
   private async runClaim(sql: string, values: unknown[]): Promise<Claim[]> {
-    const rows = await this.pools.core.query<(Omit<Claim, 'event'> & DomainEvent)[]>(sql, values);
-    return rows.map(({ deliveryId, attempts, traceParent, ...event }) => ({
-      deliveryId,
-      attempts,
-      traceParent,
-      event,
-    }));
+    const rows = await this.database.unbindingWork.query<(Omit<Claim, 'event'> & DomainEvent)[]>(
+      sql,
+      values,
+    );
+    return rows.map(
+      ({ deliveryId, attempts, payload, queuedAt, isReplay, traceParent, delayMs, ...event }) => {
+        return { deliveryId, attempts, payload, queuedAt, isReplay, traceParent, delayMs, event };
+      },
+    );
   }
 
   /** Returns, for each claim, whether its row could be locked. */
   private async record(sql: string, claims: readonly Attempt[], values: unknown[] = []) {
     const ids = claims.map(({ deliveryId }) => deliveryId);
-    const rows = await this.pools.core.query<{ id: string }[]>(sql, [ids, ...values]);
+    const rows = await this.database.unbindingWork.query<{ id: string }[]>(sql, [ids, ...values]);
     const recorded = new Set(rows.map(({ id }) => id));
     return ids.map((id) => recorded.has(id));
   }

@@ -1,12 +1,13 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { BackgroundTasks } from '../background-tasks';
 import { Settings } from '../config';
 import { Log } from '../observability';
 import { Pacer } from '../pacer';
-import { SubscriberWorker } from './subscriber-worker';
+import { Backpressure } from './backpressure';
 import { DeliveryQueue } from './delivery-queue';
 import { Isolation } from './isolation';
 import { SubscriberRegistry } from './subscriber-registry';
-import { AUTH_NOTIFY } from './subscriber.decorator';
+import { SubscriberWorker } from './subscriber-worker';
 
 /** Runs a worker for each subscriber whose code is in this process. */
 @Injectable()
@@ -19,17 +20,30 @@ export class DeliveryWorker implements OnApplicationBootstrap, OnModuleDestroy {
     private readonly settings: Settings,
     private readonly pacer: Pacer,
     private readonly log: Log,
+    private readonly tasks: BackgroundTasks,
+    private readonly backpressure: Backpressure,
   ) {}
 
   async onApplicationBootstrap(): Promise<void> {
     await this.registry.complete();
     if (!this.settings.serve.has('worker')) return;
-    const { queue, settings, pacer, log } = this;
+    const { queue, pacer, log, tasks } = this;
+    const limits = this.settings.deliveries;
     const shared = new Isolation();
     this.workers = [...this.registry.subscribers.values()].map((subscriber) => {
-      // Notices to Alipay+ keep going while another subscriber's event is retried alone.
-      const isolation = subscriber.name === AUTH_NOTIFY ? new Isolation() : shared;
-      return new SubscriberWorker(subscriber, queue, settings.deliveries, isolation, pacer, log);
+      // An essential subscriber keeps going while another subscriber's event is retried alone.
+      const isolation = subscriber.isEssential ? new Isolation() : shared;
+      const backpressure = subscriber.isEssential ? this.backpressure : undefined;
+      return new SubscriberWorker(
+        subscriber,
+        queue,
+        limits,
+        isolation,
+        pacer,
+        log,
+        tasks,
+        backpressure,
+      );
     });
   }
 

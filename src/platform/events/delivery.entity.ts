@@ -29,6 +29,10 @@ export class Delivery {
   @Column('text')
   subscriber!: string;
 
+  /** What the subscriber needs besides the event, if anything. It is dropped on delivery. */
+  @Column('text', { nullable: true })
+  payload!: string | null;
+
   @Column('text', { default: 'PENDING' })
   status!: DeliveryStatus;
 

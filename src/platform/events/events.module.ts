@@ -2,8 +2,9 @@ import { Module } from '@nestjs/common';
 import { DiscoveryModule } from '@nestjs/core';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { BacklogService } from './backlog.service';
-import { DeliveriesController } from './deliveries.controller';
+import { Backpressure } from './backpressure';
 import { DeliveriesService } from './deliveries.service';
+import { DeliveryAction } from './delivery-action.entity';
 import { DeliveryQueue } from './delivery-queue';
 import { DeliveryWorker } from './delivery-worker';
 import { Delivery } from './delivery.entity';
@@ -25,11 +26,12 @@ import { SubscriptionsService } from './subscriptions.service';
       SubscriptionLease,
       RetiredSubscriber,
       Delivery,
+      DeliveryAction,
     ]),
   ],
-  controllers: [DeliveriesController],
   providers: [
     BacklogService,
+    Backpressure,
     DeliveriesService,
     DeliveryQueue,
     DeliveryWorker,
@@ -38,6 +40,6 @@ import { SubscriptionsService } from './subscriptions.service';
     Subscribers,
     SubscriptionsService,
   ],
-  exports: [DeliveriesService, EventsService, Subscribers],
+  exports: [BacklogService, Backpressure, DeliveriesService, EventsService, Subscribers],
 })
 export class EventsModule {}

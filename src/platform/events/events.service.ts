@@ -2,17 +2,15 @@ import { Injectable } from '@nestjs/common';
 import { type EntityManager, In } from 'typeorm';
 import {
   batched,
+  Database,
   ONE_AT_A_TIME,
-  ReservedPools,
   RowLocked,
-  Sql,
   statement,
   type Statement,
 } from '../database';
 import { DeliveryWorker } from './delivery-worker';
 import { Delivery } from './delivery.entity';
 import { StoredEvent } from './stored-event.entity';
-import { AUTH_NOTIFY } from './subscriber.decorator';
 
 /**
  * Builds the end of a `WITH` list. It stores events, and a delivery for each of their subscribers, in
@@ -38,69 +36,54 @@ const LOCK_A_ROW = statement(`
        event AS (SELECT FROM events ORDER BY id LIMIT 1 FOR KEY SHARE SKIP LOCKED)
   TABLE subscription UNION ALL TABLE event LIMIT 1`);
 
-// Alipay+ began a merchant's unbinding itself, and is never told of one that was imported. The new
-// delivery names every token again, so it takes the place of a parked one.
-const NOTIFY_AGAIN = statement(`
-  WITH revocation AS (
-    SELECT id FROM events
-    WHERE authorization_id = $1 AND type = 'authorization.revoked'
-      AND source IN ('WALLET', 'BACK_OFFICE')
-  ), replaced AS (
-    DELETE FROM deliveries
-    WHERE event_id IN (TABLE revocation) AND subscriber = $2 AND status = 'FAILED'
-  )
-  INSERT INTO deliveries (event_id, subscriber) SELECT id, $2 FROM revocation`);
-
 @Injectable()
 export class EventsService {
   constructor(
-    private readonly pools: ReservedPools,
-    private readonly sql: Sql,
+    private readonly database: Database,
     private readonly worker: DeliveryWorker,
   ) {}
 
-  /**
-   * Runs a statement that was built with `insertEventsSql`. If `manager` is a transaction, the
-   * caller calls `startDeliveries` after its commit.
-   */
+  /** Runs a statement that was built with `insertEventsSql`, on a pool or in a transaction. */
   async publish<Row extends object>(
     statement: Statement,
     values: unknown[],
     manager: EntityManager,
   ): Promise<Row[]> {
-    const rows = await this.sql.run<Row>(statement, values, manager);
-    if (!manager.queryRunner) this.startDeliveries();
+    const rows = await this.database.run<Row>(statement, values, manager);
+    this.startDeliveries(manager);
     return rows;
   }
 
-  /** Queues one more notice to Alipay+ for an authorization that has already been revoked. */
-  async notifyAgain(authorizationId: string, transaction: EntityManager): Promise<void> {
-    await this.sql.run(NOTIFY_AGAIN, [authorizationId, AUTH_NOTIFY], transaction);
-  }
-
-  /** Whether Alipay+ has confirmed an earlier notice of this event. */
-  isNoticeConfirmed(eventId: string): Promise<boolean> {
-    const notice = { event: { id: eventId }, subscriber: AUTH_NOTIFY };
-    return this.pools.core.manager.existsBy(Delivery, { ...notice, status: 'DELIVERED' });
-  }
-
-  /** Starts on newly committed deliveries now, instead of at the worker's next poll. */
-  startDeliveries(): void {
-    this.worker.wake();
+  /** Queues one more delivery of a stored event. */
+  async queueAgain(
+    { id }: StoredEvent,
+    subscriber: string,
+    payload: string,
+    transaction: EntityManager,
+  ): Promise<void> {
+    await transaction.insert(Delivery, { event: { id }, subscriber, payload });
+    this.startDeliveries(transaction);
   }
 
   /** PostgreSQL writes its log in order, so once this commit is durable, every earlier one is too. */
-  async commitNothing(): Promise<void> {
-    const touched = await this.sql.run(LOCK_A_ROW, [], this.pools.core.manager);
+  async commitEmptyWrite(): Promise<void> {
+    const touched = await this.database.run(LOCK_A_ROW, [], this.database.unbindingWork);
     if (touched.length === 0) throw new RowLocked();
   }
 
   /** Returns an authorization's events, oldest first. */
   readonly history = batched(async (ids: readonly string[]) => {
-    const found = await this.pools.core.manager.find(StoredEvent, {
+    const found = await this.database.unbindingWork.find(StoredEvent, {
       where: { authorizationId: In(ids) },
       order: { occurredAt: 'ASC', id: 'ASC' },
     });
     return ids.map((id) => found.filter(({ authorizationId }) => authorizationId === id));
   }, ONE_AT_A_TIME);
+
+  /** Starts on the new deliveries at their commit, instead of at the worker's next poll. */
+  private startDeliveries(manager: EntityManager): void {
+    this.database.afterCommit(manager, () => {
+      this.worker.wake();
+    });
+  }
 }

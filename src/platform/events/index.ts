@@ -1,11 +1,16 @@
 export { BacklogService } from './backlog.service';
-export { DeliveriesQuery, DeliveryView, DiscardDto, ReplayDto } from './deliveries.dto';
+export { Backpressure } from './backpressure';
+export * from './deliveries.dto';
+export * from './deliveries.errors';
 export { DeliveriesService } from './deliveries.service';
+export { DeliveryAction } from './delivery-action.entity';
 export { Delivery, DELIVERY_STATUSES, type DeliveryStatus } from './delivery.entity';
 export * from './domain-event';
 export { EventsModule } from './events.module';
 export { EventsService, insertEventsSql } from './events.service';
+export { eraseHistory, hasOwedDeliverySql } from './history-eraser';
 export { StoredEvent } from './stored-event.entity';
-export { AUTH_NOTIFY, PermanentFailure, RetryLater, Subscriber } from './subscriber.decorator';
+export type { DeliveryAttempt } from './subscriber-registry';
+export { PermanentFailure, RetryLater, Subscriber } from './subscriber.decorator';
 export { type SubscriberOptions, Subscribers } from './subscribers';
 export { SubscriptionsService } from './subscriptions.service';

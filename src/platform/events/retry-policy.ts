@@ -1,4 +1,4 @@
-import { AUTH_NOTIFY, RetryLater } from './subscriber.decorator';
+import { RetryLater } from './subscriber.decorator';
 
 export const RETRY_WINDOW_HOURS = 72;
 const FIRST_WAIT_SECONDS = 1;
@@ -12,11 +12,11 @@ export function secondsUntilRetry(attempts: number, random = Math.random()): num
 
 /**
  * The numbers of unfinished attempts in a row at which `CrashRecovery` takes each of its steps.
- * authNotify runs no team's handler and carries the service's promise, so it gets far more patience:
+ * An essential subscriber runs no team's code, so it gets far more patience:
  * its waits grow to an hour, and 100 attempts take days. The index `deliveries_suspect` starts at 2.
  */
-export function crashLimitsFor(subscriber: string) {
-  return subscriber === AUTH_NOTIFY
+export function crashLimitsFor({ isEssential }: { isEssential?: boolean }) {
+  return isEssential
     ? { suspectAfter: 5, aloneAfter: Infinity, parkAfter: 100 }
     : { suspectAfter: 2, aloneAfter: 3, parkAfter: 5 };
 }

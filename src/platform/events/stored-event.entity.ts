@@ -6,6 +6,7 @@ import type { EventType, Origin } from './domain-event';
 @Index('events_by_time', ['type', 'source', 'occurredAt', 'id'])
 @Index('events_by_merchant', ['type', 'source', 'authClientId', 'occurredAt', 'id'])
 @Index('events_by_actor', ['type', 'source', 'actor', 'occurredAt', 'id'])
+@Index('events_by_operator', { synchronize: false })
 export class StoredEvent {
   @PrimaryColumn('uuid')
   id!: string;

@@ -1,20 +1,32 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { DiscoveryService, MetadataScanner } from '@nestjs/core';
+import { ConnectionQuota } from '../database';
 import { SetupError } from '../errors';
 import { isRecord } from '../validation';
-import { ConnectionQuota } from '../database';
-import { type DomainEvent, ALL_EVENT_TYPES, type EventType } from './domain-event';
-import { AUTH_NOTIFY, SUBSCRIBER_KEY } from './subscriber.decorator';
+import { ALL_EVENT_TYPES, type DomainEvent, type EventType } from './domain-event';
+import { SUBSCRIBER_KEY } from './subscriber.decorator';
 import { type SubscriberDeclaration, SubscriptionsService } from './subscriptions.service';
 
+export interface DeliveryAttempt {
+  /** Aborts when the attempt's time is up. */
+  signal: AbortSignal;
+  payload: string | null;
+  /** When this round of attempts began, on the database's clock. */
+  queuedAt: Date;
+  attempts: number;
+  /** Whether a person began this round. */
+  isReplay: boolean;
+}
+
 export interface LocalSubscriber extends SubscriberDeclaration {
-  handle: (event: DomainEvent, attempt: { signal: AbortSignal }) => unknown;
+  handle: (event: DomainEvent, attempt: DeliveryAttempt) => unknown;
 }
 
 /** Finds the subscribers in this process, and stores their subscriptions in the database. */
 @Injectable()
 export class SubscriberRegistry implements OnModuleInit {
   readonly subscribers = new Map<string, LocalSubscriber>();
+  beforeEachAttempt?: (event: DomainEvent) => Promise<void>;
   private readonly dynamic: LocalSubscriber[] = [];
   private isComplete = false;
 
@@ -88,9 +100,12 @@ export class SubscriberRegistry implements OnModuleInit {
         `Two subscribers are named "${name}": ${other.declaredAt} and ${declaredAt}.`,
       );
     }
-    const handle: LocalSubscriber['handle'] = (event, attempt) =>
-      this.quota.run(name, attempt.signal, () => subscriber.handle(event, attempt));
-    // authNotify does not use the shared pool, and tracking its context would only slow it down.
-    this.subscribers.set(name, name === AUTH_NOTIFY ? subscriber : { ...subscriber, handle });
+    const handle: LocalSubscriber['handle'] = async (event, attempt) => {
+      await this.beforeEachAttempt?.(event);
+      // An essential subscriber does not use the shared pool, so it needs no quota.
+      if (subscriber.isEssential) return subscriber.handle(event, attempt);
+      return this.quota.run(name, attempt.signal, () => subscriber.handle(event, attempt));
+    };
+    this.subscribers.set(name, { ...subscriber, handle });
   }
 }

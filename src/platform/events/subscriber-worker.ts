@@ -1,9 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { type BackgroundTask, BackgroundTasks } from '../background-tasks';
 import type { Settings } from '../config';
 import { withDeadline } from '../deadline';
 import { messageOf } from '../errors';
-import { inLinkedSpan, type Log, markSpanFailed, withoutTracing } from '../observability';
+import { inLinkedSpan, type Log, markSpanFailed } from '../observability';
 import type { Pacer } from '../pacer';
+import { Backpressure } from './backpressure';
 import { CrashRecovery } from './crash-recovery';
 import type { Claim, DeliveryQueue } from './delivery-queue';
 import type { Isolation } from './isolation';
@@ -13,6 +15,8 @@ import { RetryLater } from './subscriber.decorator';
 
 /** Polling finds retries and other processes' events. Local events wake the worker at once. */
 const POLL_MS = 250;
+/** The first poll for suspects waits too, so other deliveries can finish before the next crash. */
+const SUSPECT_POLL_MS = 1000;
 /** Under load, deliveries start a few at a time, so that their work is spread out. */
 const CLAIM_SIZE_UNDER_LOAD = 12;
 /** A backlog begins with this many requests, so that a receiver can ask for a pause in time. */
@@ -27,14 +31,15 @@ const RECORD_STOP_MS = 1000;
 /** Delivers to one subscriber. Each has its own worker, so a slow one does not delay the others. */
 export class SubscriberWorker {
   private readonly running = new Map<Claim, Promise<void>>();
-  private readonly stopping = new AbortController();
-  private readonly loops: Promise<unknown>;
+  private readonly polling: BackgroundTask;
+  private readonly recovering: BackgroundTask;
   /**
    * How many attempts may run at once. A pause lowers it to 1, and each other outcome adds 1, so it
    * doubles with each round of answers. It falls back whenever nothing is due.
    */
   private slots: number;
-  private wakeUp?: () => void;
+  /** How long the deliveries of the latest claim had been due. */
+  private delayMs = 0;
 
   constructor(
     private readonly subscriber: LocalSubscriber,
@@ -43,56 +48,52 @@ export class SubscriberWorker {
     private readonly isolation: Isolation,
     private readonly pacer: Pacer,
     private readonly log: Log,
+    tasks: BackgroundTasks,
+    private readonly backpressure?: Backpressure,
   ) {
     this.slots = Math.min(FIRST_SLOTS, limits.concurrency);
     const start = (claim: Claim) => this.start(claim);
-    const recovery = new CrashRecovery(subscriber.name, queue, isolation, start, log);
-    this.loops = withoutTracing(() =>
-      Promise.all([this.run(), recovery.runUntil(this.stopping.signal)]),
+    const recovery = new CrashRecovery(subscriber, queue, isolation, start, log);
+    this.recovering = tasks.every(`recover ${subscriber.name}`, SUSPECT_POLL_MS, (signal) =>
+      recovery.handleDueSuspects(signal),
     );
+    this.polling = tasks.every(`deliver ${subscriber.name}`, POLL_MS, (signal) =>
+      this.startDue(signal),
+    );
+    this.wake();
   }
 
   wake(): void {
-    this.wakeUp?.();
+    this.polling.wake();
   }
 
   async stop(): Promise<void> {
-    this.stopping.abort();
-    this.wake();
-    const drained = this.loops.then(() => Promise.all(this.running.values()));
+    const stopped = Promise.all([this.polling.stop(), this.recovering.stop()]);
+    const drained = stopped.then(() => Promise.all(this.running.values()));
     await withDeadline(drained, STOP_GRACE_MS).catch(() => {
       this.log.warn({ subscriber: this.subscriber.name }, 'stopped with deliveries under way');
       return this.recordStop();
     });
   }
 
-  private async run(): Promise<void> {
-    while (!this.stopping.signal.aborted) {
-      // The promise is made before the claim, so that a wake-up during the claim is not lost.
-      const woken = new Promise<void>((resolve) => (this.wakeUp = resolve));
-      const poll = setTimeout(() => {
-        this.wake();
-      }, POLL_MS);
-      await this.startDue();
-      await woken;
-      clearTimeout(poll);
-    }
-  }
-
-  private async startDue(): Promise<void> {
+  private async startDue(stopping: AbortSignal): Promise<void> {
     const { perSecond } = this.limits;
-    const largest = this.pacer.isUnderLoad ? CLAIM_SIZE_UNDER_LOAD : this.slots;
+    // As the share grows from 0 to 1, a claim grows from the small size to all the slots.
+    const share = this.pacer.shareAfter(this.delayMs);
+    const largest = Math.round(CLAIM_SIZE_UNDER_LOAD ** (1 - share) * this.slots ** share);
     const limit = Math.min(this.slots - this.running.size, Math.ceil(perSecond / 10), largest);
     if (limit <= 0) return;
 
     const claimAndStart = async () => {
-      if (this.stopping.signal.aborted) return 0;
-      const claims = await this.queue.claim(this.subscriber.name, limit);
+      if (stopping.aborted) return 0;
+      const claims = await this.queue.claim(this.subscriber, limit);
+      this.delayMs = claims[0]?.delayMs ?? 0;
+      this.backpressure?.noteClaim(claims.length, this.delayMs);
       for (const claim of claims) void this.start(claim);
       return claims.length;
     };
     try {
-      const started = await this.pacer.step(() => this.isolation.runShared(claimAndStart));
+      const started = await this.pacer.step(() => this.isolation.runShared(claimAndStart), share);
       if (started === 0) this.slots = Math.min(this.slots, this.running.size + FIRST_SLOTS);
       if (started === limit) this.wakeIfHalfFree();
       if (started > 0) await sleep((1000 * started) / perSecond);
@@ -145,7 +146,8 @@ export class SubscriberWorker {
     try {
       // The last third of the lease is for recording the outcome.
       const timeoutMs = Math.round((this.limits.leaseSeconds * 1000 * 2) / 3);
-      await withDeadline(Promise.resolve(handle(event, attempt)), timeoutMs);
+      const handling = handle(event, { ...claim, signal: attempt.signal });
+      await withDeadline(Promise.resolve(handling), timeoutMs);
     } catch (error) {
       attempt.abort();
       markSpanFailed(error);

@@ -3,9 +3,6 @@ import type { DomainEvent, EventType } from './domain-event';
 
 export const SUBSCRIBER_KEY = 'mpp:subscriber';
 
-/** The name of the subscriber that sends authNotify. */
-export const AUTH_NOTIFY = 'auth-notify';
-
 type Handler<Type> = (event: Extract<DomainEvent, { type: Type }>) => unknown;
 
 /**

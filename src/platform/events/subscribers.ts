@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { DomainEvent, EventType } from './domain-event';
-import { SubscriberRegistry } from './subscriber-registry';
+import { type LocalSubscriber, SubscriberRegistry } from './subscriber-registry';
 
 export interface SubscriberOptions {
   /** Deliveries are stored under this name, so it must never change. */
@@ -28,5 +28,23 @@ export class Subscribers {
       declaredAt: `Subscribers.add("${name}")`,
       handle: (event, attempt) => handle(event, attempt.signal),
     });
+  }
+
+  /** @internal Adds a subscriber that the service's promise rests on. */
+  addEssential(name: string, type: EventType, handle: LocalSubscriber['handle']): void {
+    const declaredAt = `the service's own "${name}"`;
+    this.registry.addDynamic({
+      name,
+      types: [type],
+      fixed: true,
+      isEssential: true,
+      declaredAt,
+      handle,
+    });
+  }
+
+  /** @internal No subscriber gets an event before `wait` has resolved. If it throws, the attempt fails. */
+  holdEachEventUntil(wait: (event: DomainEvent) => Promise<void>): void {
+    this.registry.beforeEachAttempt = wait;
   }
 }

@@ -1,14 +1,13 @@
 import { randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { type EntityManager, In, Raw } from 'typeorm';
+import { type BackgroundTask, BackgroundTasks } from '../background-tasks';
 import { Settings } from '../config';
+import { Database } from '../database';
 import { DomainError, SetupError } from '../errors';
-import { Log, withoutTracing } from '../observability';
-import { ReservedPools } from '../database';
+import { Log } from '../observability';
 import type { EventType } from './domain-event';
 import { RetiredSubscriber } from './retired-subscriber.entity';
-import { AUTH_NOTIFY } from './subscriber.decorator';
 import { SubscriptionLease } from './subscription-lease.entity';
 import { Subscription } from './subscription.entity';
 
@@ -17,9 +16,20 @@ export interface SubscriberDeclaration {
   types: readonly EventType[];
   /** True for a `@Subscriber`, whose one type can never change. */
   fixed: boolean;
+  /**
+   * True for a subscriber that the service's promise rests on. It cannot be retired, does not wait
+   * for other subscribers, and is parked only after very many crashes.
+   */
+  isEssential?: boolean;
   /** Where the subscriber is declared, such as `Class.method`. Error messages show it. */
   declaredAt: string;
 }
+
+// Naming the key makes this fail while `pg_restore` has dropped it. A duplicate would break the restore.
+const ADD_WANTED = `
+  INSERT INTO subscriptions (subscriber, event_type, fixed)
+  SELECT * FROM json_to_recordset($1) AS wanted (subscriber text, "eventType" text, fixed boolean)
+  ON CONFLICT (subscriber, event_type) DO NOTHING`;
 
 // Deletes the types that no instance wants. A subscriber with no running instance keeps its types.
 const DROP_UNWANTED = `
@@ -36,22 +46,25 @@ const DROP_UNWANTED = `
 @Injectable()
 export class SubscriptionsService implements OnModuleDestroy {
   private readonly instance = randomUUID();
-  private readonly stopping = new AbortController();
   private readonly wanted: Subscription[] = [];
-  private renewing?: Promise<void>;
+  private renewing?: BackgroundTask;
   private isStarting = false;
 
   constructor(
-    private readonly pools: ReservedPools,
+    private readonly database: Database,
     private readonly settings: Settings,
     private readonly log: Log,
+    private readonly tasks: BackgroundTasks,
   ) {}
 
   async subscribe(declared: SubscriberDeclaration[]): Promise<void> {
-    // authNotify cannot be retired, so it needs no lease. A plain instance then writes nothing here.
-    const { manager: reader } = this.pools.core;
-    const hasAuthNotify = await reader.existsBy(Subscription, { subscriber: AUTH_NOTIFY });
-    const subscribers = declared.filter(({ name }) => name !== AUTH_NOTIFY || !hasAuthNotify);
+    // An essential subscriber needs no lease, so a plain instance writes nothing here.
+    const stored = (await this.database.unbindingWork.find(Subscription)).map(
+      (row) => row.subscriber,
+    );
+    const subscribers = declared.filter(
+      ({ name, isEssential }) => !isEssential || !stored.includes(name),
+    );
     if (subscribers.length === 0) return;
 
     const added = subscribers.flatMap(({ name, types, fixed }) =>
@@ -62,7 +75,11 @@ export class SubscriptionsService implements OnModuleDestroy {
       await this.store(manager, [...this.wanted, ...added]);
     });
     this.wanted.push(...added);
-    if (this.isInstance) this.renewing ??= withoutTracing(() => this.renewUntilStopped());
+    if (this.settings.isCommand) return;
+    const everyMs = (this.settings.deliveries.leaseSeconds * 1000) / 3;
+    this.renewing ??= this.tasks.every('renew leases', everyMs, () => this.renew(this.wanted), {
+      onEveryInstance: true,
+    });
   }
 
   /** Revives retired subscribers only once `start` has succeeded, since a failed start never serves. */
@@ -70,7 +87,7 @@ export class SubscriptionsService implements OnModuleDestroy {
     this.isStarting = true;
     await start();
     this.isStarting = false;
-    if (this.wanted.length > 0) await this.withLock((manager) => this.store(manager, this.wanted));
+    if (this.wanted.length > 0) await this.renew(this.wanted);
   }
 
   /** Ends a subscription until an instance serves with it again. Returns false if there was none. */
@@ -89,39 +106,24 @@ export class SubscriptionsService implements OnModuleDestroy {
   }
 
   async onModuleDestroy(): Promise<void> {
-    this.stopping.abort();
-    await this.renewing;
+    if (!this.renewing) return;
+    await this.renewing.stop();
+    await this.renew([]).catch((error: unknown) => {
+      this.log.warn({ error }, 'cannot give up the leases on subscriptions');
+    });
   }
 
-  /** A one-off command may run with stale settings, so it takes no lease and revives nothing. */
-  private get isInstance(): boolean {
-    return this.settings.serve.size > 0;
-  }
-
-  private async renewUntilStopped(): Promise<void> {
-    const { signal } = this.stopping;
-    const everyMs = (this.settings.deliveries.leaseSeconds * 1000) / 3;
-    for (let isRunning = true; isRunning;) {
-      isRunning = await sleep(everyMs, true, { signal, ref: false }).catch(() => false);
-      const wanted = isRunning ? this.wanted : [];
-      await this.withLock((manager) => this.store(manager, wanted)).catch((error: unknown) => {
-        this.log.warn({ error }, 'cannot update the leases on subscriptions');
-      });
-    }
+  private renew(wanted: Subscription[]): Promise<void> {
+    return this.withLock((manager) => this.store(manager, wanted));
   }
 
   /** Stores what this process wants, and brings the subscriptions in line with all leases. */
   private async store(manager: EntityManager, wanted: Subscription[]): Promise<void> {
-    if (this.isInstance) await this.replaceLeases(manager, wanted);
+    // A command may run with stale settings, so it takes no lease and revives nothing.
+    if (!this.settings.isCommand) await this.replaceLeases(manager, wanted);
     const retired = new Set((await manager.find(RetiredSubscriber)).map((row) => row.subscriber));
     const rows = wanted.filter(({ subscriber }) => !retired.has(subscriber));
-    await manager
-      .createQueryBuilder()
-      .insert()
-      .into(Subscription)
-      .values(rows)
-      .orIgnore()
-      .execute();
+    await manager.query(ADD_WANTED, [JSON.stringify(rows)]);
     await manager.query(DROP_UNWANTED);
   }
 
@@ -143,10 +145,13 @@ export class SubscriptionsService implements OnModuleDestroy {
 
   /** The lock keeps one process from deleting a type while another process is asking for it. */
   private withLock<T>(work: (manager: EntityManager) => Promise<T>): Promise<T> {
-    return this.pools.core.transaction(async (manager) => {
+    const withTheLock = async (manager: EntityManager) => {
       await manager.query(`SELECT pg_advisory_xact_lock(hashtext('mpp-auth subscriptions'))`);
       await manager.delete(SubscriptionLease, { expiresAt: Raw((time) => `${time} < now()`) });
       return work(manager);
+    };
+    return this.database.transaction(this.database.unbindingWork, withTheLock, {
+      waitsForLocks: true,
     });
   }
 }

@@ -1,7 +1,7 @@
 import { type ArgumentsHost, Catch, HttpException } from '@nestjs/common';
 import { BaseExceptionFilter } from '@nestjs/core';
 import type { FastifyReply } from 'fastify';
-import { DomainError } from '../errors';
+import { DomainError, InvalidInput, NoSuchRoute } from '../errors';
 import { failureOf } from './problem';
 import { errorOf, type HttpRequest } from './request';
 
@@ -11,13 +11,29 @@ export function sendError(thrown: unknown, reply: FastifyReply): void {
   const request = reply.request as HttpRequest;
   // The outcome of a core route's handler is final. On a team's route, a later error replaces it.
   const final = request.isCoreRoute ? request.outcome : errorOf(request);
-  if (!final) {
-    // A guard or middleware that refuses an Alipay+ call must cause a U. An F would be final.
-    const isGuardRefusal = thrown instanceof HttpException && request.area === 'aps';
-    const error = isGuardRefusal ? new Error('Refused', { cause: thrown }) : thrown;
-    request.outcome = failureOf(error, request);
-  }
+  if (!final) request.outcome = failureOf(thrown, request);
   reply.send();
+}
+
+/**
+ * As `sendError`, for an error that a team's guard, middleware or hook may have thrown. When those
+ * refuse a call from Alipay+, the answer must be U. An F would be final, with the token still live.
+ */
+export function sendCaughtError(thrown: unknown, reply: FastifyReply): void {
+  const request = reply.request as HttpRequest;
+  const mustBeRetried = request.area === 'aps' && isRefusalByOthers(thrown, request);
+  sendError(mustBeRetried ? new Error('Refused', { cause: thrown }) : thrown, reply);
+}
+
+/** Whether the error is a refusal by code that is not part of the route itself. */
+function isRefusalByOthers(thrown: unknown, request: HttpRequest): boolean {
+  if (thrown instanceof HttpException) return true;
+  // Throttling is answered with U as it is.
+  if (!(thrown instanceof DomainError) || thrown.kind === 'throttled') return false;
+  if (!request.isPastGlobalGuards) return true;
+  // A team's request-scoped enhancers run later still, beside a core route's own guard and pipe.
+  const isOurs = thrown instanceof InvalidInput || thrown instanceof NoSuchRoute;
+  return request.isCoreRoute === true && !isOurs;
 }
 
 /** Catches the errors of managed routes, and leaves the other routes of a team's app to Nest. */
@@ -27,7 +43,7 @@ export class ErrorResponseFilter extends BaseExceptionFilter {
     const http = host.switchToHttp();
     const request = http.getRequest<HttpRequest | HttpRequest['raw']>();
     const { reply } = 'raw' in request ? request.raw : request;
-    if (reply) sendError(thrown, reply);
+    if (reply) sendCaughtError(thrown, reply);
     else if (thrown instanceof DomainError && 'raw' in request) {
       sendError(thrown, http.getResponse());
     } else super.catch(thrown, host);

@@ -6,7 +6,7 @@ import { Settings } from '../config';
 import { NoSuchRoute, SetupError } from '../errors';
 import { Log } from '../observability';
 import { addBodyParser, chooseBodyParser } from './body-parser';
-import { sendError } from './error-response.filter';
+import { sendCaughtError, sendError } from './error-response.filter';
 import { MAX_BODY_BYTES } from './json-body';
 import { Readiness } from './probes/readiness';
 import { failureOf } from './problem';
@@ -30,10 +30,12 @@ const REQUEST_FIELDS: (keyof HttpRequest)[] = [
   'uri',
   'startedAt',
   'isCoreRoute',
+  'isPastGlobalGuards',
   'caller',
   'identity',
   'outcome',
   'resultCode',
+  'logFields',
   'finish',
 ];
 const OUR_PATHS = /^\/(aps|wallet|internal|health|metrics|sandbox|console)\b/;
@@ -115,7 +117,7 @@ export class HttpHooks {
     }
     if (!markers.isCoreRoute && areaOf(route.url) !== 'aps') return;
     route.errorHandler = (error, _request, reply) => {
-      sendError(error, reply);
+      sendCaughtError(error, reply);
     };
   }
 

@@ -1,7 +1,7 @@
 import { type CanActivate, type DynamicModule, Module, type NestModule } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
 import { SetupError } from '../errors';
-import { hideUrlInSpan } from '../observability';
+import { hideUrlInSpan, SpanFlusher } from '../observability';
 import { ConcurrencyLimiter } from './concurrency-limiter';
 import { ErrorResponseFilter } from './error-response.filter';
 import { confineGlobalEnhancers } from './global-enhancers';
@@ -22,9 +22,17 @@ const urlHidingGuard: CanActivate = {
   },
 };
 
+/** Runs after a team's global guards, so that their refusals can be told from a route's own. */
+const lastGlobalGuard: CanActivate = {
+  canActivate(context) {
+    if (context.getType() === 'http') requestOf(context).isPastGlobalGuards = true;
+    return true;
+  },
+};
+
 @Module({
   imports: [ProbesModule],
-  providers: [...shared, RequestTracker],
+  providers: [...shared, RequestTracker, SpanFlusher],
   exports: [...shared, ProbesModule],
 })
 export class HttpModule implements NestModule {
@@ -51,6 +59,7 @@ export class HttpModule implements NestModule {
     }
     confineGlobalEnhancers(this.config);
     this.config.getGlobalGuards().unshift(urlHidingGuard);
+    this.config.getGlobalGuards().push(lastGlobalGuard);
     // Nest tries the last global filter first, so a team's filters handle the team's own routes.
     // They never see a core route's errors, because `@RecordsOutcome()` adds a filter to its method.
     this.config.getGlobalFilters().unshift(new ErrorResponseFilter(this.host.httpAdapter));

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { HttpException } from '@nestjs/common';
-import { ApiProperty, ApiPropertyOptional } from '@nestjs/swagger';
+import { ApiProperty, ApiPropertyOptional, type ApiPropertyOptions } from '@nestjs/swagger';
 import { isDatabaseOutage } from '../database';
 import { codeOf, DomainError, type ErrorKind, InvalidInput, NoSuchRoute } from '../errors';
 import { BodyTooLarge } from './json-body';
@@ -45,28 +45,15 @@ export class Problem {
   @ApiProperty({ description: 'Stable: programs may rely on it.' }) code!: string;
   @ApiProperty() detail!: string;
   @ApiProperty() requestId!: string;
-  @ApiPropertyOptional({ description: 'What the wallet app should do.' }) nextAction?: string;
-
   @ApiPropertyOptional({ type: [InvalidField], description: 'With `VALIDATION_FAILED`.' })
   errors?: InvalidField[];
+}
 
-  @ApiPropertyOptional({
-    type: [String],
-    description: 'With `TOKEN_CONFLICT`: the fields that differ.',
-  })
-  fields?: string[];
-
-  @ApiPropertyOptional({ description: 'With `TOO_MANY_CONSULTATIONS`: the seconds to wait.' })
-  retryAfter?: number;
-
-  @ApiPropertyOptional({ description: "With `UNBINDING_REFUSED`: the merchant's own words." })
-  refuseReason?: string;
-
-  @ApiPropertyOptional({ description: "With `WALLET_RULE_REFUSED`: the rule's name." })
-  rule?: string;
-
-  @ApiPropertyOptional({ description: "With `WALLET_RULE_REFUSED`: the wallet's own words." })
-  reason?: string;
+/** Describes in OpenAPI the fields that a module's errors add to a problem document. */
+export function addProblemFields(fields: Record<string, ApiPropertyOptions>): void {
+  for (const [name, options] of Object.entries(fields)) {
+    ApiPropertyOptional(options)(Problem.prototype, name);
+  }
 }
 
 export function problemResponse({ status, error }: HandlerFailure, requestId: string) {
@@ -92,6 +79,11 @@ export function problemResponse({ status, error }: HandlerFailure, requestId: st
 
 /** Turns anything that was thrown into a `DomainError` and its HTTP status. */
 export function failureOf(thrown: unknown, request?: HttpRequest): HandlerFailure {
+  // A team's code can throw any status. A caller would take a 2xx, or a redirect to one, for success.
+  const isGuarded = request?.isCoreRoute === true || request?.area === 'aps';
+  if (isGuarded && thrown instanceof HttpException && thrown.getStatus() < 400) {
+    return { status: STATUS.internal, error: new InternalError(thrown) };
+  }
   const error = asDomainError(thrown, request);
   return {
     status: thrown instanceof HttpException ? thrown.getStatus() : STATUS[error.kind],

@@ -25,6 +25,7 @@ interface AnsweredRequest {
   status: number;
   startedAt: number;
   resultCode?: string;
+  logFields?: object;
   error?: DomainError;
 }
 
@@ -92,6 +93,7 @@ export class RequestReporter {
       status,
       result,
       ms: Math.round(elapsedMs),
+      ...request.logFields,
     };
     if (!error) {
       this.log.root[api.includes(' /health/') ? 'debug' : 'info'](line, 'request');

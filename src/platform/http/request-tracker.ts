@@ -55,6 +55,7 @@ export class RequestTracker {
         status,
         startedAt,
         resultCode,
+        logFields: request.logFields,
         error: errorOf(request),
       });
     };

@@ -40,12 +40,16 @@ export interface HttpRequest extends FastifyRequest {
   rawBody?: Buffer;
   /** The request's Alipay+ signature has been verified. */
   isFromAlipay?: boolean;
+  /** The request has got past the middleware and the global guards of a team. */
+  isPastGlobalGuards?: boolean;
   /** The authenticated caller: a customer's id, an API key's name, or `staff:<sub>`. */
   caller?: string;
   identity?: InternalCaller;
   outcome?: HandlerOutcome;
   /** The Alipay+ result code, for the log line and the metrics. */
   resultCode?: string;
+  /** What the handler adds to the request's log line. */
+  logFields?: object;
   /** Stops the request's deadline, frees its slot, and logs it. */
   finish?: (status: number) => void;
 }

@@ -54,13 +54,13 @@ export class ResponseWriter {
     }
   }
 
-  /** Middleware can write to the raw response and skip `onSend`. This keeps it from writing a 2xx. */
+  /** Middleware can write to the raw response and skip `onSend`. This keeps a failure a failure. */
   guardRawResponse(request: HttpRequest, { raw }: FastifyReply): void {
     if (!request.isCoreRoute || this.isAlipayCall(request)) return;
     const writeHead = raw.writeHead.bind(raw) as (status: number, ...rest: unknown[]) => typeof raw;
     const guarded = (status: number, ...rest: unknown[]) => {
       const realStatus = request.outcome?.status ?? 500;
-      return writeHead(status < 300 && realStatus >= 300 ? realStatus : status, ...rest);
+      return writeHead(status < 400 && realStatus >= 400 ? realStatus : status, ...rest);
     };
     // The function is named first, for the reason that `RequestTracker` gives.
     raw.writeHead = guarded;

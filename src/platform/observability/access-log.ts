@@ -5,7 +5,7 @@ import { Log } from './log';
 
 /** Log collectors split or drop long lines, so a long list of ids is spread over several. */
 const MAX_IDS_PER_LINE = 200;
-const SECONDS_BETWEEN_JOB_LINES = 600;
+const SECONDS_BETWEEN_REPEATS = 600;
 
 export type AccessAction = 'search' | 'read' | 'export' | 'erase';
 
@@ -23,27 +23,40 @@ export interface Viewer {
  */
 @Injectable()
 export class AccessLog {
-  /** For each viewer and job, the time before which another look is not logged. */
-  private readonly quietUntil = new LRUCache<string, Date>({ max: 10_000 });
+  /** For each viewer, action and id, the time before which another look is not logged. */
+  private readonly quietUntil = new LRUCache<string, Date>({ max: 100_000 });
 
   constructor(
     private readonly log: Log,
     private readonly clock: Clock,
   ) {}
 
-  /** A search that found nothing is logged too, with an empty list. */
+  /**
+   * A search that found nothing is logged too, with an empty list. The console reads what it shows
+   * again every few seconds, so a signed-in person's repeated look is logged only now and then.
+   */
   record(viewer: Viewer, action: AccessAction, authorizationIds: string[]): void {
-    this.write(viewer, action, 'recordIds', authorizationIds);
+    const isLook = viewer.person !== undefined && (action === 'search' || action === 'read');
+    if (isLook) this.writeUnlessRecent(viewer, action, 'recordIds', authorizationIds);
+    else this.write(viewer, action, 'recordIds', authorizationIds);
   }
 
-  /** The console polls revocation jobs every second, so a repeated look is logged only now and then. */
+  /** Scripts poll revocation jobs too, so this holds back the repeats of every viewer. */
   recordJobs(viewer: Viewer, jobIds: string[]): void {
-    const keyOf = (id: string) => `${id} ${viewer.name}`;
+    if (jobIds.length > 0) this.writeUnlessRecent(viewer, 'read', 'jobIds', jobIds);
+  }
+
+  private writeUnlessRecent(viewer: Viewer, action: AccessAction, field: string, seen: string[]) {
     const now = this.clock.now();
-    const due = jobIds.filter((id) => (this.quietUntil.get(keyOf(id)) ?? now) <= now);
-    const until = this.clock.inSeconds(SECONDS_BETWEEN_JOB_LINES);
-    for (const id of due) this.quietUntil.set(keyOf(id), until);
-    if (due.length > 0) this.write(viewer, 'read', 'jobIds', due);
+    const until = this.clock.inSeconds(SECONDS_BETWEEN_REPEATS);
+    const isDue = (id: string) => {
+      const key = `${action} ${id} ${viewer.name}`;
+      if ((this.quietUntil.get(key) ?? now) > now) return false;
+      this.quietUntil.set(key, until);
+      return true;
+    };
+    const due = seen.filter(isDue);
+    if (seen.length > 0 ? due.length > 0 : isDue('nothing')) this.write(viewer, action, field, due);
   }
 
   private write({ name, person }: Viewer, action: AccessAction, field: string, seen: string[]) {

@@ -1,8 +1,8 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { type DestinationStream, type Logger, pino } from 'pino';
 import { codeOf, messageOf } from '../errors';
-import { currentTraceId } from './tracing';
 import { redact } from './redact';
+import { currentTraceId } from './tracing';
 
 const requestLogger = new AsyncLocalStorage<Logger>();
 
@@ -13,7 +13,7 @@ export class Log {
   static to(output: DestinationStream, level: string): Log {
     const options = {
       level,
-      timestamp: timeField,
+      timestamp: pino.stdTimeFunctions.isoTime,
       formatters: { level: (label: string) => ({ level: label }) },
       serializers: { error: describeError, err: describeError },
       hooks: { streamWrite: redact },
@@ -43,15 +43,6 @@ export class Log {
   error(fields: object | string, message?: string): void {
     this.logger.error(fields, message);
   }
-}
-
-let latest = { at: 0, field: '' };
-
-/** Formatting a time is slow, so the lines of one millisecond share the text. */
-function timeField(): string {
-  const at = Date.now();
-  if (at !== latest.at) latest = { at, field: `,"time":"${new Date(at).toISOString()}"` };
-  return latest.field;
 }
 
 /** The errors of drivers and HTTP clients carry their whole input, so only scalars are logged. */

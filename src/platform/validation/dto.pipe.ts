@@ -2,6 +2,7 @@ import { type ArgumentMetadata, type Type, ValidationPipe } from '@nestjs/common
 import { plainToInstance } from 'class-transformer';
 import { validateSync, type ValidationError } from 'class-validator';
 import { type FieldProblem, InvalidInput } from '../errors';
+import { isPlainlyValid } from './quick-validation';
 
 const MAX_PROBLEMS = 20;
 const UNKNOWN = 'is not a known field';
@@ -25,7 +26,9 @@ export class DtoPipe extends ValidationPipe {
 
   /** Validates input that does not arrive through a route, such as a command's flags. */
   read<T extends object>(dto: Type<T>, input: unknown): T {
-    const instance = plainToInstance(dto, asRecord(input), this.transformOptions);
+    const fields = asRecord(input);
+    if (isPlainlyValid(dto, fields)) return Object.assign(new dto(), fields);
+    const instance = plainToInstance(dto, fields, this.transformOptions);
     const errors = validateSync(instance, this.validatorOptions);
     if (errors.length > 0) throw new InvalidInput(problemsIn(errors).slice(0, MAX_PROBLEMS));
     return instance;
@@ -34,7 +37,10 @@ export class DtoPipe extends ValidationPipe {
   /** A parameter that is not a DTO is passed on unchanged, so the route's own pipes can convert it. */
   override async transform(value: unknown, metadata: ArgumentMetadata): Promise<unknown> {
     if (!metadata.metatype || !this.toValidate(metadata)) return value;
-    return super.transform(asRecord(value ?? {}), metadata);
+    const [dto, fields] = [metadata.metatype as Type<object>, asRecord(value ?? {})];
+    return isPlainlyValid(dto, fields)
+      ? Object.assign(new dto(), fields)
+      : super.transform(fields, metadata);
   }
 }
 

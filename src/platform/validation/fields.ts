@@ -13,7 +13,9 @@ import {
   Max,
   Min,
   ValidateBy,
+  ValidateIf,
 } from 'class-validator';
+import { allowQuickValidation } from './quick-validation';
 import { isHttpsUrl, textProblem } from './text';
 import { parseTimestamp } from './timestamp';
 
@@ -22,6 +24,11 @@ import { parseTimestamp } from './timestamp';
 interface FieldOptions {
   /** The field may be absent or null. */
   optional?: boolean;
+  /**
+   * An optional field may be absent, but not null. Set this where leaving the field out makes a call
+   * do more, because a script sends null after a failed look-up.
+   */
+  refusesNull?: boolean;
   description?: string;
 }
 
@@ -91,17 +98,20 @@ function rule(problemOf: (value: unknown) => string | undefined): PropertyDecora
 
 /** `read` converts a value that arrives as a string, such as a number in a query string. */
 function field(
-  { optional = false, description }: FieldOptions = {},
+  { optional = false, refusesNull = false, description }: FieldOptions = {},
   schema: ApiPropertyOptions,
   rules: PropertyDecorator[],
   read = (text: string): unknown => text,
 ): PropertyDecorator {
+  const mayBeAbsent = refusesNull ? ValidateIf((_, value) => value !== undefined) : IsOptional();
   return applyDecorators(
+    allowQuickValidation,
     Transform(({ obj, key }) => {
       const given = (obj as Record<string, unknown>)[key];
-      return typeof given === 'string' ? read(given) : (given ?? undefined);
+      if (given === null && !refusesNull) return undefined;
+      return typeof given === 'string' ? read(given) : given;
     }),
-    optional ? IsOptional() : IsDefined({ message: 'is required' }),
+    optional ? mayBeAbsent : IsDefined({ message: 'is required' }),
     ...rules,
     ApiProperty({ ...schema, description, required: !optional } as typeof schema),
   );

@@ -1,4 +1,3 @@
-export { compileDto } from './compile-dto';
 export { DtoPipe, isRecord, validated } from './dto.pipe';
 export { Choice, Count, Flag, HttpsUrl, Text, TextList, Timestamp } from './fields';
 export { isHttpsUrl, storableText, textProblem } from './text';

@@ -43,7 +43,7 @@ export function addCustomer(program: Command, context: CommandContext): void {
           summarise();
         });
         const erasure = app.get(ErasureService);
-        const progress = await erasure.erase(request, { name: ACTOR }, () => signal.aborted);
+        const progress = await erasure.erase(request, { name: ACTOR }, signal);
         summarise = () => {
           reportProgress(progress);
         };
@@ -57,7 +57,8 @@ function reportUnknownProgress(): void {
   print('The erasure was cut short, and some authorizations may still be live. Run this again.');
 }
 
-function reportProgress({ finished, authorizationIds, remaining, waitingFor }: Progress): void {
+function reportProgress(progress: Progress): void {
+  const { finished, authorizationIds, remaining, waitingFor, boundAgain } = progress;
   const found = authorizationIds.length;
   print(
     found === 0
@@ -66,6 +67,12 @@ function reportProgress({ finished, authorizationIds, remaining, waitingFor }: P
   );
   print(finished ? 'The erasure is finished.' : 'A worker finishes the erasure. It waits for:');
   for (const { message } of waitingFor) print(`  ${message}`);
+  if (boundAgain > 0) {
+    print(
+      `The customer has bound again, and has ${formatCount(boundAgain)} live. Run this again to erase those too.`,
+    );
+  }
+
   // Waiting is usual. It is a problem if a merchant can still debit, or an operator must act.
   const isProblem = waitingFor.some(
     ({ kind, status }) => kind === 'REVOCATION' || kind === 'AUTH_CODE' || status === 'FAILED',

@@ -1,16 +1,19 @@
 import type { Command } from 'commander';
+import { SetupError, validated } from '../../platform';
 import {
   BacklogService,
   DeliveriesQuery,
   DeliveriesService,
   DiscardDto,
   ReplayDto,
+  ReplayOneDto,
 } from '../../platform/events';
-import { SetupError, validated } from '../../platform';
 import { ACTOR, type CommandContext, sandboxOption } from './command-context';
 import { formatCount, print, printError, printTable } from './terminal';
 
 const SINCE = 'created from this time on, such as 2027-01-31T10:00:00+08:00, or a date in UTC';
+
+type ReplayFlags = Partial<Record<keyof ReplayDto, string>>;
 
 const upperCase = (text: string) => text.toUpperCase();
 const dateAsMidnightUtc = (text: string) =>
@@ -64,19 +67,26 @@ export function addDeliveries(program: Command, context: CommandContext): void {
     .option('--since <time>', SINCE, dateAsMidnightUtc)
     .option('--status <status>', 'failed (the default), or pending to retry those now', upperCase)
     .option('--subscriber <name>', 'only for this subscriber')
-    .action(async (id: string | undefined, options: object, command: Command) => {
-      if ((id === undefined) === (Object.keys(options).length === 0)) {
+    .option('--reason <text>', 'why, for the record')
+    .option('--operator <name>', 'who is doing this, for the record')
+    .action(async (id: string | undefined, options: ReplayFlags, command: Command) => {
+      const { reason, operator, ...filter } = options;
+      if ((id === undefined) === (Object.keys(filter).length === 0)) {
         throw new SetupError('Give either the id of a delivery, or --since.');
       }
       const summarise = (count: number) => {
         print(`Queued ${formatCount(count)} again.`);
       };
-      const { replayed } = await withDeliveries(command, (service) => {
-        if (id !== undefined) return service.replay(id);
-        const afterStep = context.stop.betweenSteps(summarise);
-        return service.replaySince(validated(ReplayDto, options), Infinity, afterStep);
-      });
-      summarise(replayed);
+      const { replayed } = await withDeliveries(command, (service) =>
+        id === undefined
+          ? context.stop.inSteps(summarise, (steps) =>
+              service.replaySince(validated(ReplayDto, options), ACTOR, steps),
+            )
+          : service.replay(id, validated(ReplayOneDto, { reason, operator }), ACTOR),
+      );
+      if (id !== undefined && replayed === 0) {
+        print('An attempt is under way, so nothing was queued.');
+      } else summarise(replayed);
     });
 
   deliveries
@@ -87,10 +97,11 @@ export function addDeliveries(program: Command, context: CommandContext): void {
     .option('--operator <name>', 'who is doing this, for the record')
     .action(async (id: string, options: object, command: Command) => {
       const order = validated(DiscardDto, options);
-      const { subscriber } = await withDeliveries(command, (service) =>
+      const { subscriber, changed } = await withDeliveries(command, (service) =>
         service.discard(id, order, ACTOR),
       );
-      print(`Discarded delivery ${id}. It will not be sent to ${subscriber} again.`);
+      if (!changed) print(`Delivery ${id} had been discarded before. The first reason stays.`);
+      else print(`Discarded delivery ${id}. It will not be sent to ${subscriber} again.`);
     });
 
   deliveries
@@ -98,12 +109,12 @@ export function addDeliveries(program: Command, context: CommandContext): void {
     .description('stop queueing for a removed subscriber, and drop its undelivered events')
     .argument('<subscriber>')
     .action(async (subscriber: string, _options, command: Command) => {
-      const dropped = await withDeliveries(command, (service) => {
-        const afterStep = context.stop.betweenSteps((soFar) => {
-          print(`Dropped ${formatCount(soFar)} undelivered so far.`);
-        });
-        return service.retire(subscriber, afterStep);
-      });
+      const summarise = (soFar: number) => {
+        print(`Dropped ${formatCount(soFar)} undelivered so far.`);
+      };
+      const dropped = await withDeliveries(command, (service) =>
+        context.stop.inSteps(summarise, (steps) => service.retire(subscriber, steps)),
+      );
       print(`Retired ${subscriber}, and dropped ${formatCount(dropped)} undelivered.`);
     });
 }

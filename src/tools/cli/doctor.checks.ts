@@ -1,17 +1,8 @@
 import { createPublicKey } from 'node:crypto';
 import type { INestApplicationContext } from '@nestjs/common';
-import type { DataSource } from 'typeorm';
 import { fingerprintOf } from '../../modules/alipay-gateway';
 import { KeyRotationService } from '../../modules/authorizations';
-import { discoverEndpoints, discoverKeysUrl, fetchJson } from '../../platform/auth';
-import {
-  assertMigrated,
-  connect,
-  databaseOptions,
-  inspectSequences,
-  isBehindPooler,
-  migrationsOf,
-} from '../../platform/database';
+import { openRedis } from '../../modules/wallet-unbinding';
 import {
   type DatabaseUrl,
   isRecord,
@@ -23,7 +14,13 @@ import {
   stdout,
   withDeadline,
 } from '../../platform';
-import { openRedis } from '../../modules/wallet-unbinding';
+import { discoverEndpoints, discoverKeysUrl, fetchJson } from '../../platform/auth';
+import {
+  assertMigrated,
+  inspectSequences,
+  isBehindPooler,
+  withDatabase,
+} from '../../platform/database';
 
 // Each check returns what it found, or throws an error that says how to mend the fault.
 
@@ -102,7 +99,7 @@ export function checkDatabase(url: DatabaseUrl): Promise<string> {
   });
 }
 
-export function checkDatabaseTls(url: DatabaseUrl): Finding {
+export function checkDatabaseTls(url: DatabaseUrl, setting = 'DATABASE_URL'): Finding {
   const overNetwork = url()
     .flat()
     .filter(({ host }) => !host.startsWith('/'));
@@ -113,7 +110,7 @@ export function checkDatabaseTls(url: DatabaseUrl): Finding {
   return {
     warning:
       "The server's identity is not fully verified, so another machine could pose as the database.\n" +
-      'Put sslmode=verify-full in DATABASE_URL. For a private CA, also put sslrootcert=/path/to/ca.crt.',
+      `Put sslmode=verify-full in ${setting}. For a private CA, also put sslrootcert=/path/to/ca.crt.`,
   };
 }
 
@@ -168,13 +165,4 @@ async function countKeys(url: URL, name: string): Promise<number> {
   } catch (cause) {
     throw new Error(`${name} must answer with a JSON Web Key Set: ${messageOf(cause)}`, { cause });
   }
-}
-
-async function withDatabase<T>(
-  url: DatabaseUrl,
-  modules: NestModule[],
-  work: (dataSource: DataSource) => Promise<T>,
-): Promise<T> {
-  const dataSource = await connect(databaseOptions(url, await migrationsOf(modules)));
-  return work(dataSource).finally(() => dataSource.destroy());
 }

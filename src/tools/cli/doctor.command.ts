@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { settingsFor } from '../../app';
 import { PrivateKeySigner, Signer } from '../../modules/alipay-gateway';
 import { UnusableEncryptionKey } from '../../modules/authorizations';
-import { InvalidSettings, messageOf, readDatabaseUrl } from '../../platform';
+import { InvalidSettings, messageOf, readDatabaseUrl, readJournalUrl } from '../../platform';
 import { type CommandContext, sandboxOption } from './command-context';
 import {
   checkCache,
@@ -17,6 +17,7 @@ import {
   type Finding,
 } from './doctor.checks';
 import { checkGateway } from './doctor.gateway-check';
+import { checkJournal } from './doctor.journal-check';
 import { checkProxy } from './doctor.proxy-check';
 import { checkIssuedTokens } from './doctor.token-check';
 import { EXIT, print } from './terminal';
@@ -50,7 +51,15 @@ export function addDoctor(program: Command, context: CommandContext): void {
         checkMigrations(databaseUrl(), context.modules),
       );
       await check('sequences', hasDatabase, () => checkSequences(databaseUrl()));
-      let canStart = hasSettings && hasSchema;
+      const journalUrl = () => readJournalUrl(environment);
+      const hasJournal = await check('journal', hasSchema, () =>
+        checkJournal(databaseUrl(), journalUrl()),
+      );
+      const journal = hasJournal && journalUrl();
+      if (journal) {
+        await check('journal TLS', true, () => checkDatabaseTls(journal, 'JOURNAL_DATABASE_URL'));
+      }
+      let canStart = hasSettings && hasJournal;
       if (context.modules.length > 0) {
         canStart = await check('your modules', canStart, () => checkModules(context, command));
       }

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { KeyRotationService } from '../../modules/authorizations';
 import { type CommandContext, sandboxOption } from './command-context';
-import { printError, formatCount, EXIT, showProgress, print } from './terminal';
+import { EXIT, formatCount, print, printError, showProgress } from './terminal';
 
 export function addReencrypt(program: Command, context: CommandContext): void {
   program
@@ -13,12 +13,7 @@ export function addReencrypt(program: Command, context: CommandContext): void {
     .action((_options, command: Command) =>
       context.withService(command, async (app) => {
         const rotation = app.get(KeyRotationService);
-        const afterStep = context.stop.betweenSteps(summarise);
-        const moved = await rotation.reencrypt((soFar) => {
-          showProgress(`${formatCount(soFar)} re-encrypted`);
-          afterStep(soFar);
-        });
-        summarise(moved);
+        summarise(await context.stop.inSteps(summarise, (steps) => rotation.reencrypt(steps)));
 
         for (const id of await rotation.checkKeys()) {
           printError(`The tokens of authorization ${id} are damaged and cannot be decrypted.`);

@@ -21,7 +21,7 @@ export function addRetention(program: Command, context: CommandContext): void {
           reportWhatIsLeft(tally);
         };
         const signal = context.stop.gracefully(summarise);
-        const run = { actor: ACTOR, dryRun, tally, shouldStop: () => signal.aborted };
+        const run = { actor: ACTOR, dryRun, tally, signal };
         await app.get(RetentionService).applyToAll(run, () => {
           showProgress(headline());
         });
@@ -35,9 +35,11 @@ function reportWhatIsLeft({ waiting, skipped, failedStores }: RetentionTally): v
   if (waiting > 0) {
     print(`Kept ${formatCount(waiting)} for now, because a delivery is pending or has failed.`);
   }
-  for (const store of failedStores) printError(`The store "${store}" could not be cleared.`);
+  for (const store of failedStores) {
+    printError(`The store "${store}" could not be cleared. A worker keeps trying.`);
+  }
   if (skipped > 0) {
     printError(`Skipped ${formatCount(skipped)} that could not be erased now. Run this again.`);
-    process.exitCode = EXIT.foundProblems;
   }
+  if (skipped + failedStores.length > 0) process.exitCode = EXIT.foundProblems;
 }

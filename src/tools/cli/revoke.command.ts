@@ -8,11 +8,11 @@ import {
   type BulkRevocationResult,
 } from '../../modules/back-office';
 import { type ListTally, RevocationListService } from '../../modules/import';
-import { SetupError, validated } from '../../platform';
+import { SetupError, type StepOptions, validated } from '../../platform';
 import { ACTOR, type CommandContext, sandboxOption } from './command-context';
 import { reportBadRow, reportProgress } from './file-report';
 import type { StopHandler } from './stop-handler';
-import { printError, formatCount, EXIT, showProgress, print, printTable } from './terminal';
+import { EXIT, formatCount, print, printError, printTable, showProgress } from './terminal';
 
 interface RevokeOptions {
   id?: string;
@@ -94,8 +94,9 @@ async function revokeMatches(
 ) {
   const { dryRun, authClientId } = request;
   if (authClientId) await printShops(app, request);
-  const afterStep = dryRun ? undefined : stop.betweenSteps(printRevoked);
-  const result = await app.get(BackOfficeService).revokeAll(request, ACTOR, Infinity, afterStep);
+  const revokeAll = (steps?: StepOptions) =>
+    app.get(BackOfficeService).revokeAll(request, ACTOR, steps);
+  const result = await (dryRun ? revokeAll() : stop.inSteps(printRevoked, revokeAll));
   const { matched, revoked, complete, unknownFields = [] } = result;
 
   if (!complete) reportUnfinished(result);

@@ -1,15 +1,24 @@
 import { existsSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import type { ServiceOptions } from '../../app';
+import {
+  codeOf,
+  DomainError,
+  InvalidSettings,
+  messageOf,
+  SetupError,
+  VERSION,
+} from '../../platform';
 import { explainLockTimeout, isDatabaseOutage } from '../../platform/database';
-import { DomainError, InvalidSettings, messageOf, SetupError, VERSION } from '../../platform';
 import { CommandContext, SANDBOX_SETTINGS } from './command-context';
 import { addCustomer } from './customer.command';
 import { addDeliveries } from './deliveries.command';
 import { addDoctor } from './doctor.command';
 import { addImport } from './import.command';
 import { addKeygen } from './keygen.command';
+import { failOnLostOutput } from './lost-output';
 import { addMigrate } from './migrate.command';
+import { addReconcile } from './reconcile.command';
 import { addReencrypt } from './reencrypt.command';
 import { addRetention } from './retention.command';
 import { addRevoke } from './revoke.command';
@@ -17,7 +26,8 @@ import { addSandbox } from './sandbox.command';
 import { addServe } from './serve.command';
 import { addSimulator } from './simulator.command';
 import { addTeamCommand, type ServiceCommand } from './team.command';
-import { printError, EXIT } from './terminal';
+import { EXIT, printError } from './terminal';
+import { refuseEmptyValues, refuseUnclearFlags } from './unclear-arguments';
 
 const COMMANDS = [
   addSandbox,
@@ -27,12 +37,16 @@ const COMMANDS = [
   addKeygen,
   addDoctor,
   addImport,
+  addReconcile,
   addRevoke,
   addDeliveries,
   addCustomer,
   addRetention,
   addReencrypt,
 ];
+
+/** The system's codes for a file or folder that is missing, forbidden, of the wrong kind or full. */
+const FILE_PROBLEM = /^E(ACCES|PERM|ROFS|NOENT|EXIST|ISDIR|NOTDIR|NOSPC|DQUOT)$/;
 
 export interface CliOptions extends ServiceOptions {
   commands?: ServiceCommand[];
@@ -51,10 +65,12 @@ export async function runCli({ commands = [], ...options }: CliOptions = {}): Pr
     .exitOverride();
   const context = new CommandContext(options);
   for (const add of COMMANDS) add(program, context);
+  // An empty value may mean something to a team's command, so those are added after this.
+  refuseEmptyValues(program);
   for (const command of commands) addTeamCommand(program, context, command);
+  refuseUnclearFlags(program);
 
-  // A reader such as `head` may leave early, which is no reason to stop half-way.
-  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+  failOnLostOutput();
   try {
     await context.stop.run(() => program.parseAsync());
   } catch (error) {
@@ -72,6 +88,12 @@ function explain(error: unknown): string {
   if (error instanceof SetupError || error instanceof DomainError) return error.message;
   if (isDatabaseOutage(error)) {
     return `The database stopped answering: ${messageOf(error)}. It is safe to run this again.`;
+  }
+  if (FILE_PROBLEM.test(codeOf(error) ?? '')) {
+    return (
+      `A file or folder cannot be used (${messageOf(error)}). Check the path, this user's ` +
+      'permissions and the free space. In a container, work in a volume that this user can write to.'
+    );
   }
   return (error instanceof Error && error.stack) || messageOf(error);
 }

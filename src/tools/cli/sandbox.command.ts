@@ -5,12 +5,13 @@ import { EXIT, print } from './terminal';
 // The sandbox is loaded on demand, so that a production process never loads its code.
 const loadSandbox = () => import('../sandbox/index.js');
 
-export function addSandbox(program: Command, { modules, stop }: CommandContext): void {
+export function addSandbox(program: Command, context: CommandContext): void {
+  const { modules, stop } = context;
   program
     .command('sandbox')
     .description('run everything on this machine, with PostgreSQL and an Alipay+ simulator')
     .option('--port <number>', 'where to listen', process.env.PORT ?? '3000')
-    .action(async ({ port }: { port: string }) => {
+    .action(async ({ port }: { port: string }, command: Command) => {
       const stopRequested = stop.requested();
       const { startSandbox } = await loadSandbox();
       const sandbox = await startSandbox({
@@ -18,6 +19,7 @@ export function addSandbox(program: Command, { modules, stop }: CommandContext):
         settingsFile: SANDBOX_SETTINGS,
         port,
         modules,
+        walletAssetsDir: context.environment(command).WALLET_ASSETS_DIR,
       });
       print(sandbox.welcome);
       await stopRequested;

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { constants } from 'node:os';
+import type { StepOptions } from '../../platform';
 import { explainLockTimeout, RowLocked } from '../../platform/database';
-import { printError } from './terminal';
+import { formatCount, printError, showProgress } from './terminal';
 
 /** Less than the 10 seconds after which `docker stop` kills a container. */
 const GRACE_SECONDS = 8;
@@ -45,16 +46,23 @@ export class StopHandler {
     return this.controller.signal;
   }
 
-  /** The same for a loop that reports a count after each step. The callback throws to stop it. */
-  betweenSteps(summarise: (count: number) => void): (count: number) => void {
+  /** The same for bulk work that counts what it has done. It throws if the work was stopped. */
+  async inSteps<T>(
+    summarise: (count: number) => void,
+    work: (options: StepOptions) => Promise<T>,
+  ): Promise<T> {
     let soFar = 0;
     const signal = this.gracefully(() => {
       summarise(soFar);
     });
-    return (count) => {
+    const onProgress = (count: number) => {
       soFar = count;
-      signal.throwIfAborted();
+      showProgress(`${formatCount(count)} so far`);
     };
+    const result = await work({ signal, onProgress });
+    showProgress('');
+    signal.throwIfAborted();
+    return result;
   }
 
   /** For a command that runs until it is stopped, or until its terminal is closed. */

@@ -1,5 +1,7 @@
 import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Binding, REFUSE_REASON } from '../simulator';
+import { backUp } from './backup';
 import type { LocalService } from './local-service';
 import { ALLOWING_MERCHANT, EXPIRED_SAMPLE, REFUSING_MERCHANT } from './samples';
 
@@ -65,7 +67,35 @@ export const SCENES: Record<string, Scene> = {
     await service.cancelToken({ ...ALLOWING_MERCHANT, accessToken: old });
     await expectUnbound(service, { accessToken: current }, expect);
   },
+
+  async 'The database is restored from a backup that is older than an unbinding'(service, expect) {
+    const binding = await service.bind(ALLOWING_MERCHANT);
+    const restore = await backUp(String(service.environment.DATABASE_URL));
+    await untilReady(service);
+    const { revocation } = (await service.revoke(binding, 'The phone was stolen')).body;
+    await service.settle();
+
+    await restore();
+    const isAccepted = (await service.check(binding.accessToken)).active;
+    expect('the token is never accepted', isAccepted ? 'accepted' : 'refused', 'refused');
+    await untilReady(service);
+    expect(
+      'the journal revokes it again',
+      (await service.check(binding.accessToken)).reason,
+      'REVOKED',
+    );
+    const restored = (await service.revoke(binding, 'A repeat')).body.revocation;
+    const [before, after] = [revocation, restored].map((event) => (event as { id: string }).id);
+    expect('the event is the original', after, before);
+    await service.settle();
+  },
 };
+
+async function untilReady({ url }: LocalService): Promise<void> {
+  for (let tries = 0; tries < 300 && !(await fetch(`${url}/health/ready`)).ok; tries++) {
+    await sleep(50);
+  }
+}
 
 async function expectUnbound(
   service: LocalService,

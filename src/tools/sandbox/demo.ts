@@ -17,11 +17,15 @@ export async function playDemo(
     else print(`  FAIL  ${claim}: got ${String(actual)}, not ${String(expected)}`);
   };
 
-  const postgres = new EmbeddedPostgres();
+  const [postgres, journal] = [new EmbeddedPostgres(), new EmbeddedPostgres()];
   print(`Using ${postgres.programs.description}.`);
   try {
     const service = new LocalService(generateCredentials());
-    await service.start({ databaseUrl: await postgres.start(), modules });
+    const [databaseUrl, JOURNAL_DATABASE_URL] = await Promise.all([
+      postgres.start(),
+      journal.start(),
+    ]);
+    await service.start({ databaseUrl, modules, environment: { JOURNAL_DATABASE_URL } });
     service.alipay.on('exchange', (exchange) => {
       print(transcriptOf(exchange));
     });
@@ -35,7 +39,7 @@ export async function playDemo(
       await service.stop();
     }
   } finally {
-    await postgres.discard();
+    await Promise.all([postgres.discard(), journal.discard()]);
   }
   print(`\n${tally.passed} passed, ${tally.failed} failed`);
   return tally.failed === 0;

@@ -1,4 +1,5 @@
 export * from '../simulator';
+export { backUp } from './backup';
 export { playDemo } from './demo';
 export { EmbeddedPostgres } from './embedded-postgres';
 export { LocalService } from './local-service';

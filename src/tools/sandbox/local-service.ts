@@ -2,8 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { INestApplication } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { type ServiceOptions, settingsFor, startApp } from '../../app';
-import { migrate } from '../../platform/database';
+import { prepareJournal } from '../../modules/journal';
 import { Clock, type Environment, Log, type StaffSettings, stdout } from '../../platform';
+import { migrate } from '../../platform/database';
 import { AlipaySimulator, Callers, type Credentials, environmentFor } from '../simulator';
 
 const SETTLE_TIMEOUT_MS = 15_000;
@@ -42,7 +43,9 @@ export class LocalService extends Callers {
       const settings = settingsFor({ ...options, environment: this.environment });
       if (staff) Object.assign(settings, { staff });
       const log = Log.to(output ?? stdout, output ? settings.logLevel : 'silent');
-      await migrate(settings.database.url, options.modules);
+      const { url, journalUrl } = settings.database;
+      await migrate(url, options.modules);
+      if (journalUrl) await prepareJournal(url, journalUrl);
       this.app = await startApp({ settings, log, clock: this.appClock }, options);
       this.url = await this.app.getUrl();
     } catch (error) {

@@ -28,7 +28,10 @@ const SET_ORIGINS = `
   FROM unnest($1::uuid[]) WITH ORDINALITY AS sample (id, n)
   WHERE authorization_id = sample.id AND type = 'authorization.revoked'`;
 
-const LATEST = `SELECT max(revoked_at) AS latest FROM authorizations WHERE customer_id LIKE 'sample-%'`;
+// An erased record names no customer. It counts too, or a restart would add an erased sample again.
+const LATEST = `
+  SELECT max(revoked_at) AS latest FROM authorizations
+  WHERE customer_id LIKE 'sample-%' OR erased_at IS NOT NULL`;
 
 /**
  * Gives the console's overview a month of unbindings by other customers. A restart adds only the

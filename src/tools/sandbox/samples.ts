@@ -1,4 +1,6 @@
-import { type Callers, REFUSE_REASON } from '../simulator';
+import { DataSource } from 'typeorm';
+import { REFUSE_REASON } from '../simulator';
+import type { LocalService } from './local-service';
 
 const DAY_MS = 86_400_000;
 
@@ -46,9 +48,14 @@ const SAMPLES = [
   [{ ...merchant(6, 'Riverside Water'), ...boundFor(2300) }],
 ];
 
+const ANY_ERASED = 'SELECT FROM authorizations WHERE erased_at IS NOT NULL LIMIT 1';
+
 /** Adds the samples of each merchant that has none yet, so a restart keeps the user's changes. */
-export async function addSamples(service: Callers): Promise<void> {
+export async function addSamples(service: LocalService): Promise<void> {
   service.alipay.refusals.set(REFUSING_MERCHANT.authClientId, REFUSE_REASON);
+  // An erased record names no customer, so erased samples would look as if they were never added.
+  const erased = await service.app.get(DataSource).query<unknown[]>(ANY_ERASED);
+  if (erased.length > 0) return;
 
   for (const samples of SAMPLES) {
     const path = `/internal/v1/authorizations?customerId=${CUSTOMER_ID}&authClientId=${samples[0]?.authClientId ?? ''}`;

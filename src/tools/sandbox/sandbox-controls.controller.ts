@@ -1,9 +1,9 @@
 import { Body, Controller, Param, Post, UsePipes } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
-import { AuthorizationsService, TokenCipher } from '../../modules/authorizations';
+import { AuthorizationsService } from '../../modules/authorizations';
+import { DtoPipe, Text } from '../../platform';
 import { DeliveriesService } from '../../platform/events';
 import { CoreController } from '../../platform/http';
-import { DtoPipe, Text } from '../../platform';
 import {
   Callers,
   MerchantDto,
@@ -29,16 +29,18 @@ export class SandboxControlsController {
     private readonly controls: SimulatorControls,
     private readonly authorizations: AuthorizationsService,
     private readonly deliveries: DeliveriesService,
-    private readonly cipher: TokenCipher,
   ) {}
 
   @Post('network')
   async network(@Body() { behaviour }: NetworkDto): Promise<Outcome> {
     const outcome = this.controls.setBehaviour(behaviour);
+    if (behaviour === 'fail') {
+      return { ok: true, message: 'Alipay+ now refuses every call. Revoke to park a notice.' };
+    }
     if (behaviour !== 'healthy') return outcome;
 
     // Retry the pending deliveries now, as an operator would after an outage.
-    await this.deliveries.replaySince({ since: new Date(0), status: 'PENDING' });
+    await this.deliveries.replaySince({ since: new Date(0), status: 'PENDING' }, 'sandbox');
     return { ok: true, message: 'Alipay+ is back. Waiting notices go out now.' };
   }
 
@@ -73,14 +75,18 @@ export class SandboxControlsController {
 
   @Post('authorizations/:id/revoke')
   async revoke(@Param('id') id: string, @Body() { reason }: ReasonDto): Promise<Outcome> {
-    const { status, body } = await this.callers.revoke(await this.authorizations.get(id), reason);
+    const authorization = await this.authorizations.get(id);
+    if (authorization.isRevoked) {
+      return { ok: false, message: 'This account was already revoked. Choose an active one.' };
+    }
+    const { status, body } = await this.callers.revoke(authorization, reason);
     return { ok: status === 200, message: status === 200 ? 'Revoked.' : String(body.detail) };
   }
 
   /** The simulated merchant stores no tokens, so it reads the current ones from the database. */
   private async tokensOf(id: string) {
     const authorization = await this.authorizations.get(id);
-    return Object.assign(this.cipher.decrypt(authorization), {
+    return Object.assign(this.authorizations.tokensOf(authorization), {
       authClientId: authorization.authClientId,
     });
   }

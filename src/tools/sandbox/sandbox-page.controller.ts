@@ -45,9 +45,10 @@ export class SandboxPageController {
 
     return {
       behaviour,
-      accounts: items.map(({ id, merchantName, status, authClientId }) => ({
+      accounts: items.map(({ id, merchantName, referenceAgreementId, status, authClientId }) => ({
         id,
         merchantName,
+        agreement: referenceAgreementId,
         status,
         refuses: refusals.has(authClientId),
       })),

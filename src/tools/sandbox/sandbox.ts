@@ -18,21 +18,31 @@ interface SandboxOptions {
   settingsFile: string;
   port: string;
   modules: NestModule[];
+  /** The wallet's own theme, logo and messages, to preview. */
+  walletAssetsDir?: string;
 }
 
-/** The sandbox ignores `.env` and the environment, so it cannot reach a real database or Alipay+. */
-export async function startSandbox({ folder, settingsFile, port, modules }: SandboxOptions) {
+/** The sandbox takes no settings but these options, so it cannot reach a real database or Alipay+. */
+export async function startSandbox(options: SandboxOptions) {
+  const { folder, settingsFile, port, modules, walletAssetsDir = '' } = options;
   await assertCanStart(port, settingsFile);
   const credentials = loadOrCreate(join(folder, 'credentials.json'), generateCredentials);
   const service = new LocalService(credentials);
   const postgres = new EmbeddedPostgres(join(folder, 'postgres'));
+  const journal = new EmbeddedPostgres(join(folder, 'journal'));
   const receiver = new WebhookReceiver();
   const logFile = join(folder, 'service.log');
 
+  const [databaseUrl, journalUrl] = await Promise.all([postgres.start(), journal.start()]);
   await service.start({
-    databaseUrl: await postgres.start(),
+    databaseUrl,
     modules: [...modules, SandboxPageModule.for(service, receiver)],
-    environment: { PORT: port, WEBHOOKS: await receiver.start() },
+    environment: {
+      PORT: port,
+      JOURNAL_DATABASE_URL: journalUrl,
+      WEBHOOKS: await receiver.start(),
+      WALLET_ASSETS_DIR: walletAssetsDir,
+    },
     staff: SANDBOX_STAFF,
     log: destination({ dest: logFile, append: false }),
   });
@@ -49,7 +59,7 @@ export async function startSandbox({ folder, settingsFile, port, modules }: Sand
       rmSync(settingsFile, { force: true });
       await service.stop();
       receiver.stop();
-      await postgres.stop();
+      await Promise.all([postgres.stop(), journal.stop()]);
     },
   };
 }

@@ -1,6 +1,9 @@
-import { AuthorizationsService, TokenCipher } from '../../modules/authorizations';
+import { AuthorizationsService, type AuthorizationView } from '../../modules/authorizations';
 import type { LocalService } from './local-service';
-import { ALLOWING_MERCHANT, CUSTOMER_ID, REFUSING_MERCHANT } from './samples';
+import { CUSTOMER_ID } from './samples';
+
+const AS_CUSTOMER = `curl -w '\\n' -H "Authorization: Bearer $JWT"`;
+const AS_INTERNAL = `curl -w '\\n' -H "Authorization: Bearer $KEY"`;
 
 /** Returns the text that the sandbox prints at its start: its addresses, and commands to try. */
 export async function welcomeMessage(
@@ -9,15 +12,14 @@ export async function welcomeMessage(
   logFile: string,
   database: string,
 ): Promise<string> {
-  const { url, app, credentials } = service;
-  const authorizations = app.get(AuthorizationsService);
-  const idAt = async ({ authClientId }: { authClientId: string }) =>
-    (await authorizations.search({ customerId: CUSTOMER_ID, authClientId })).items[0]?.id ?? '';
-  const [allows, refuses] = [await idAt(ALLOWING_MERCHANT), await idAt(REFUSING_MERCHANT)];
-  const { accessToken } = app.get(TokenCipher).decrypt(await authorizations.get(allows));
+  const { url, app, alipay, credentials } = service;
+  // An earlier run may have unbound or erased any of the samples.
+  const { items } = await app
+    .get(AuthorizationsService)
+    .search({ customerId: CUSTOMER_ID, status: 'ACTIVE' });
+  const allowing = items.find(({ authClientId }) => !alipay.refusals.has(authClientId));
+  const refusing = items.find(({ authClientId }) => alipay.refusals.has(authClientId));
 
-  const asCustomer = `curl -w '\\n' -H "Authorization: Bearer $JWT"`;
-  const asInternal = `curl -w '\\n' -H "Authorization: Bearer $KEY"`;
   return `
 The sandbox is running at ${url}
 Support console: ${url}/console/ (search for ${CUSTOMER_ID})
@@ -28,22 +30,35 @@ Open it in a browser, or paste these into another terminal:
 
 JWT=${await service.signIn(CUSTOMER_ID)}
 KEY=${credentials.apiKeys.all}
-
-# In the wallet: list, consult ${ALLOWING_MERCHANT.merchantName}, unbind. The token then fails its check.
-${asCustomer} '${url}/wallet/v1/authorizations?status=ACTIVE'
-${asCustomer} -X POST ${url}/wallet/v1/authorizations/${allows}/consultation
-${asCustomer} -X POST ${url}/wallet/v1/authorizations/${allows}/unbind
-${asInternal} ${url}/internal/v1/tokens/check -d '{"accessToken":"${accessToken}"}'
-
-# ${REFUSING_MERCHANT.merchantName} refuses, so unbind at the merchant: the simulator sends cancelToken.
-${asCustomer} -X POST ${url}/wallet/v1/authorizations/${refuses}/consultation
-curl -w '\\n' -X POST ${url}/sandbox/authorizations/${refuses}/cancel
-
-# As support: who unbound it, and does Alipay+ know?
-${asInternal} ${url}/internal/v1/authorizations/${refuses}
-
+${allowing ? await walletCommands(service, allowing) : ''}${refusing ? merchantCommands(url, refusing) : ''}
 # Other commands work on the sandbox with --sandbox.
 npx mpp-auth doctor --sandbox
 
 Ctrl-C stops it. The data stays in ${folder}; delete that folder to start afresh.`;
+}
+
+async function walletCommands(
+  { url, app }: LocalService,
+  { id }: AuthorizationView,
+): Promise<string> {
+  const authorization = await app.get(AuthorizationsService).get(id);
+  const { accessToken } = app.get(AuthorizationsService).tokensOf(authorization);
+  return `
+# In the wallet: list, consult the merchant, unbind. The token then fails its check.
+${AS_CUSTOMER} '${url}/wallet/v1/authorizations?status=ACTIVE'
+${AS_CUSTOMER} -X POST ${url}/wallet/v1/authorizations/${id}/consultation
+${AS_CUSTOMER} -X POST ${url}/wallet/v1/authorizations/${id}/unbind
+${AS_INTERNAL} ${url}/internal/v1/tokens/check -d '{"accessToken":"${accessToken}"}'
+`;
+}
+
+function merchantCommands(url: string, { id }: AuthorizationView): string {
+  return `
+# This merchant refuses, so unbind at the merchant: the simulator sends cancelToken.
+${AS_CUSTOMER} -X POST ${url}/wallet/v1/authorizations/${id}/consultation
+curl -w '\\n' -X POST ${url}/sandbox/authorizations/${id}/cancel
+
+# As support: who unbound it, and does Alipay+ know?
+${AS_INTERNAL} ${url}/internal/v1/authorizations/${id}
+`;
 }

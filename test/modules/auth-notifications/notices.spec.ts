@@ -9,6 +9,7 @@ import {
   withInstance,
   withService,
 } from '../../support';
+import { eraseFully } from '../privacy/erasing';
 
 let service;
 useService((started) => (service = started));
@@ -64,14 +65,27 @@ describe.each(Object.keys(REFRESHES))('after a refresh by %s', (way) => {
     expect(await noticeCounts(old, current)).toEqual([0, 1]);
   });
 
-  it('an old token that has expired is named only if it was the one canceled', async () => {
+  it('an old token that has expired is named too, because Alipay+ may have no other', async () => {
     const expiring = () => refreshed({ accessTokenExpiryTime: fromNow(1) });
     const [bySupport, byMerchant] = [await expiring(), await expiring()];
     service.clock.advance({ minutes: 2 });
     await service.revoke(bySupport[0], 'complaint');
     await cancel(byMerchant[0]);
 
-    expect(await noticeCounts(...bySupport, ...byMerchant)).toEqual([0, 1, 1, 1]);
+    expect(await noticeCounts(...bySupport, ...byMerchant)).toEqual([1, 1, 1, 1]);
+  });
+
+  it('a token that had expired is still named after two lost refreshes', async () => {
+    const old = await service.bind({ accessTokenExpiryTime: fromNow(-1) });
+    for (let n = 0; n < 2; n++) await REFRESHES[way](old);
+    await service.revoke(old, 'complaint');
+    expect(await noticeCounts(old)).toEqual([1]);
+  });
+
+  it('a token that no notice has named gets one when Alipay+ cancels it later', async () => {
+    const [old, current] = await refreshed();
+    for (const token of [current, old, old]) await cancel(token);
+    expect(await noticeCounts(old, current)).toEqual([1, 1]);
   });
 
   it('the old token is dropped once Alipay+ uses the new refresh token', async () => {
@@ -157,6 +171,40 @@ describe("the wallet's issuer", () => {
     for (let n = 0; n < 2; n++) expect((await put(binding, late)).status).toBe(409);
     expect(await noticeCounts(late)).toEqual([1]);
     expect(await stateOf(late)).toBe('REVOKED');
+  });
+
+  it.each([
+    ["the merchant's cancel", cancel],
+    ['an erasure', (binding) => eraseFully(service, binding)],
+  ])('may report a refresh after %s, and one notice names it', async (_, end) => {
+    const [binding, late] = [await service.bind(), pair()];
+    await end(binding);
+
+    for (let n = 0; n < 2; n++) expect((await put(binding, late)).status).toBe(409);
+    expect(await noticeCounts(binding, late)).toEqual([1, 1]);
+  });
+
+  it('may report 40 refreshes after the unbinding, and each token is named once', async () => {
+    const [binding, ...late] = [await service.bind(), ...Array.from({ length: 40 }, () => pair())];
+    await service.revoke(binding, 'complaint');
+    for (const each of late) await put(binding, each);
+    expect(await noticeCounts(binding, ...late)).toEqual(Array(41).fill(1));
+  });
+
+  it('may register a newer access token of an ended record, and one notice names it', async () => {
+    const [binding, late] = [await service.bind(), { accessToken: generateSecret() }];
+    await cancel(binding);
+    for (let n = 0; n < 2; n++) await service.bind({ ...binding, id: undefined, ...late });
+
+    expect(await noticeCounts(binding, late)).toEqual([1, 1]);
+    expect(await stateOf(late)).toBe('REVOKED');
+  });
+
+  it('may repeat the first of two calls that have the same issuedAt', async () => {
+    const binding = await service.bind();
+    const [first, second] = [pair({ issuedAt: fromNow(0) }), pair({ issuedAt: fromNow(0) })];
+    for (const body of [first, second, first]) expect((await put(binding, body)).status).toBe(200);
+    expect([await stateOf(first), await stateOf(second)]).toEqual(['REPLACED', 'ACTIVE']);
   });
 
   it.each(['the first', 'the late'])(

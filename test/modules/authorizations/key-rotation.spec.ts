@@ -4,6 +4,7 @@ import { generateEncryptionKey, generateRsaKeys } from '../../../src/platform';
 import {
   cli,
   CONSENT,
+  inBatches,
   logsOf,
   noticesOf,
   revokeAll,
@@ -22,7 +23,7 @@ it('reads data written under an old key, and re-encrypts it beside live traffic'
   withService({ environment: { SERVE: 'internal' } }, async (first) => {
     const [oldKey, newKey] = [first.credentials.encryptionKey, generateEncryptionKey()];
     const bindings = [];
-    for (let n = 0; n < 11; n++) bindings.push(...(await times(50, () => first.bind())));
+    bindings.push(...(await inBatches(550, () => first.bind())));
 
     await withInstance(
       first,

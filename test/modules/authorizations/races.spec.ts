@@ -1,3 +1,4 @@
+import { RevocationService } from '../../../src';
 import {
   callsTo,
   caseFile,
@@ -70,4 +71,18 @@ describe('on a pool of 2 connections', () => {
     }
     expect(winners).toEqual(new Set(['SUCCESS', 'INVALID_REFRESH_TOKEN']));
   });
+});
+
+it('is stopped by a precondition that rejects', async () => {
+  const binding = await service.bind();
+  const revocation = { source: 'WALLET', actor: binding.customerId };
+  const refuse = async () => {
+    await Promise.resolve();
+    throw new Error('A loan is open');
+  };
+
+  await expect(
+    service.app.get(RevocationService).revoke(binding.id, revocation, refuse),
+  ).rejects.toThrow('A loan is open');
+  expect((await service.check(binding.accessToken)).active).toBe(true);
 });

@@ -1,19 +1,21 @@
 import { randomUUID } from 'node:crypto';
 import { get, type IncomingMessage } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { parse } from 'csv-parse/sync';
 import { DataSource } from 'typeorm';
 import { lastDays } from '../../../src/modules/back-office/activity/calendar-days';
 import { poolOf } from '../../../src/platform/database/data-source';
-import { logsOf, sql, until, useService } from '../../support';
+import { REQUEST_DEADLINE_MS } from '../../../src/platform/http';
+import { caseFile, logsOf, sql, times, until, useService, withInstance } from '../../support';
 
 let service;
 useService((started) => (service = started));
 
 const ask = (path) => service.asInternal('operate', 'GET', `/internal/v1/${path}`);
 const itemsOf = async (path) => (await ask(path)).body.items;
-const csvRequest = (query) =>
+const csvRequest = (query, { url } = service) =>
   [
-    `${service.url}/internal/v1/events?${query}`,
+    `${url}/internal/v1/events?${query}`,
     {
       headers: {
         accept: 'text/csv',
@@ -30,16 +32,16 @@ const csvOf = async (query) =>
 const addEvents = (
   authClientId,
   count,
-  { source = 'IMPORT', time = '2001-01-01 00:00:00.123456Z' } = {},
+  { source = 'IMPORT', time = '2001-01-01 00:00:00.123456Z', of = undefined } = {},
 ) =>
   sql(
     service,
     `INSERT INTO events (id, type, authorization_id, customer_id, auth_client_id, source, actor,
                          reason, occurred_at)
-     SELECT gen_random_uuid(), 'authorization.revoked', gen_random_uuid(), n, $1, $3, 'cli',
-            repeat('r', 256), $4
+     SELECT gen_random_uuid(), 'authorization.revoked', coalesce($5, gen_random_uuid()), n, $1,
+            $3, 'cli', repeat('r', 256), $4
      FROM generate_series(1, $2) AS n`,
-    [authClientId, count, source, time],
+    [authClientId, count, source, time, of?.id],
   );
 
 describe('the list of events', () => {
@@ -84,6 +86,28 @@ describe('the list of events', () => {
     ]);
   });
 
+  it('finds a person by any name that the console shows, and a record by its id', async () => {
+    const [named, other] = [await service.bind(), await service.bind()];
+    service.clock.advance({ seconds: 1 });
+    const revoke = ({ id }, operator) =>
+      service.asInternal('support', 'POST', `/internal/v1/authorizations/${id}/revoke`, {
+        reason: 'A complaint',
+        operator,
+      });
+    await revoke(named, 'Mei@wallet.example');
+    service.clock.advance({ seconds: 1 });
+    await revoke(other, 'support');
+    const recordsOf = async (query) =>
+      (await itemsOf(`events?${query}`)).map(({ authorizationId }) => authorizationId);
+
+    expect(await recordsOf('person=mei@wallet.example')).toEqual([named.id]);
+    expect(await recordsOf('person=support&limit=2')).toEqual([other.id, named.id]);
+    expect(await recordsOf('person=mei@wallet.example&actor=cli')).toEqual([]);
+    expect(await recordsOf('person=mei')).toEqual([]);
+    expect(await recordsOf(`authorizationId=${named.id}`)).toEqual([named.id, named.id]);
+    expect(await recordsOf(`authorizationId=${named.id}&person=support`)).toEqual([named.id]);
+  });
+
   it('finds what a customer did under any spelling of their UUID', async () => {
     const uuid = randomUUID();
     for (const customerId of [uuid, uuid.slice(0, 18).toUpperCase() + uuid.slice(18)]) {
@@ -92,6 +116,7 @@ describe('the list of events', () => {
       await service.unbind(binding);
     }
     expect(await itemsOf(`events?actor=${uuid.toUpperCase()}`)).toHaveLength(2);
+    expect(await itemsOf(`events?person=${uuid}`)).toHaveLength(2);
     expect(await itemsOf(`events?actor=${randomUUID()}`)).toEqual([]);
   });
 
@@ -117,6 +142,7 @@ describe('the list of events', () => {
     'events?cursor=x',
     'events?cursor=019b3a00-0000-7000-8000-000000000000',
     'events?merchant=m1',
+    'events?authorizationId=9F2A01',
     'unbindings/by-day?days=91',
     'unbindings/by-merchant?timeZone=Mars/Olympus',
   ])('refuses %s', async (path) => {
@@ -131,10 +157,13 @@ describe('the CSV form', () => {
   });
 
   /** Starts a download and reads none of it, so the service must soon wait for the client. */
-  const startDownload = () =>
+  const startDownload = (instance = service) =>
     new Promise<IncomingMessage>((resolve) =>
-      get(...csvRequest('authClientId=large'), resolve).on('error', () => undefined),
+      get(...csvRequest('authClientId=large', instance), resolve).on('error', () => undefined),
     );
+
+  const downloadsIn = (instance) =>
+    logsOf(instance).filter(({ api }) => api === 'GET /internal/v1/events');
 
   it('keeps text as it is, except where a spreadsheet would see a formula', async () => {
     const cells = {
@@ -164,6 +193,29 @@ describe('the CSV form', () => {
     });
   });
 
+  it("ends each revocation's row with the state and the time of its notice", async () => {
+    const authClientId = 'noticed';
+    const [confirmed, parked] = await times(2, () => service.bind({ authClientId }));
+    for (const [binding, behaviour] of [
+      [confirmed, 'healthy'],
+      [parked, 'fail'],
+    ]) {
+      service.alipay.behaviour = behaviour;
+      service.clock.advance({ seconds: 1 });
+      await service.revoke(binding, 'A complaint');
+      await service.settle();
+    }
+    const rows = await csvOf(`authClientId=${authClientId}`);
+
+    expect(rows.map((row) => Object.values(row).slice(-2))).toEqual([
+      ['FAILED', (await caseFile(service, parked)).deliveries[0].finishedAt],
+      ['DELIVERED', (await caseFile(service, confirmed)).revocation.receipts[0].confirmedAt],
+      ['', ''],
+      ['', ''],
+    ]);
+    expect(Object.keys(rows[0]).slice(-2)).toEqual(['authNotify', 'authNotifyAt']);
+  });
+
   it.each([
     ['text/csv;q=0, application/json', 'application/json'],
     ['application/json;q=0.1, text/csv', 'text/csv'],
@@ -188,7 +240,8 @@ describe('the CSV form', () => {
   it('outlasts the request deadline for a slow client, and holds no connection meanwhile', async () => {
     service.logs.length = 0;
     const download = await startDownload();
-    await until(() => logsOf(service).some(({ api }) => api === 'GET /internal/v1/events'));
+    await sleep(REQUEST_DEADLINE_MS + 100);
+    expect(downloadsIn(service)).toEqual([]);
     const pool = poolOf(service.app.get(DataSource));
     await until(() => pool.idleCount === pool.totalCount);
     const exported = () =>
@@ -200,6 +253,17 @@ describe('the CSV form', () => {
     });
     expect(new Set(rows.map(({ id }) => id)).size).toBe(LARGE);
     expect(exported()).toEqual(rows.map(({ authorizationId }) => authorizationId));
+    await until(() => downloadsIn(service).length > 0);
+    expect(downloadsIn(service)).toMatchObject([{ status: 200, result: 'OK' }]);
+  });
+
+  it('is not logged as a success when a shutdown cuts it short', async () => {
+    const stopped = await withInstance(service, {}, async (instance) => {
+      await startDownload(instance);
+      return instance;
+    });
+    await until(() => downloadsIn(stopped).length > 0);
+    expect(downloadsIn(stopped)).toMatchObject([{ status: 503, result: 'DOWNLOAD_CUT_SHORT' }]);
   });
 
   it('breaks the connection when it fails partway, so that no short file looks whole', async () => {
@@ -219,10 +283,10 @@ describe('the overview', () => {
     service.clock.advance({ days: 100 });
     const dateIn = (days) =>
       new Date(+service.clock.now() + days * 86_400_000).toISOString().slice(0, 10);
-    await service.bind({ authClientId: 'most', merchantName: 'Cinema' });
-    await service.bind({ authClientId: 'most', merchantName: 'Bakery' });
-    await addEvents('most', 3, { source: 'WALLET', time: `${dateIn(-3)} 15:59:59Z` });
-    await addEvents('most', 2, { source: 'MERCHANT', time: `${dateIn(-3)} 16:00:00Z` });
+    const cinema = await service.bind({ authClientId: 'most', merchantName: 'Cinema' });
+    const bakery = await service.bind({ authClientId: 'most', merchantName: 'Bakery' });
+    await addEvents('most', 3, { of: bakery, source: 'WALLET', time: `${dateIn(-3)} 15:59:59Z` });
+    await addEvents('most', 2, { of: cinema, source: 'MERCHANT', time: `${dateIn(-3)} 16:00:00Z` });
     await addEvents('fewer', 1, { source: 'BACK_OFFICE', time: `${dateIn(-3)} 16:00:00Z` });
     await addEvents('imported', 9, { source: 'IMPORT', time: `${dateIn(-3)} 16:00:00Z` });
     await addEvents('long-ago', 9, { source: 'WALLET', time: `${dateIn(-8)} 00:00:00Z` });
@@ -246,7 +310,36 @@ describe('the overview', () => {
     ]);
   });
 
+  it('names the shops that had the unbindings, most first, and not the newest ones', async () => {
+    service.clock.advance({ days: 100 });
+    const shop = (merchantName) => service.bind({ authClientId: 'platform', merchantName });
+    const time = service.clock.now().toISOString();
+    await addEvents('platform', 1200, { of: await shop('Zoo'), source: 'BACK_OFFICE', time });
+    await addEvents('platform', 30, { of: await shop('Bakery'), source: 'WALLET', time });
+    await shop('Newcomer');
+
+    expect(await itemsOf('unbindings/by-merchant')).toEqual([
+      { authClientId: 'platform', merchantNames: ['Zoo', 'Bakery'], count: 1230 },
+    ]);
+  });
+
   it.each([
+    [
+      'America/Santiago',
+      '2026-09-06T03:30Z',
+      '2026-09-05',
+      '2026-09-05T04:00Z',
+      '2026-09-06T04:00Z',
+    ],
+    [
+      'America/Santiago',
+      '2026-04-05T03:30Z',
+      '2026-04-04',
+      '2026-04-04T03:00Z',
+      '2026-04-05T04:00Z',
+    ],
+    ['America/Havana', '2026-11-01T04:30Z', '2026-11-01', '2026-11-01T04:00Z', '2026-11-02T05:00Z'],
+    ['Asia/Beirut', '2026-03-28T21:30Z', '2026-03-28', '2026-03-27T22:00Z', '2026-03-28T22:00Z'],
     ['Asia/Calcutta', '2027-01-31T19:00Z', '2027-02-01', '2027-01-31T18:30Z', '2027-02-01T18:30Z'],
     [
       'America/New_York',

@@ -3,6 +3,7 @@ import {
   callsTo,
   caseFile,
   CONSULT,
+  inBatches,
   noticesOf,
   PAST,
   revokeAll,
@@ -149,10 +150,14 @@ describe('bulk revocation', () => {
   });
 
   it('stops between batches when time is up, and a repeat takes up the rest', async () => {
-    for (let n = 0; n < 11; n++) await times(50, () => service.bind({ authClientId: 'leaving' }));
+    await inBatches(550, () => service.bind({ authClientId: 'leaving' }));
     const order = { authClientId: 'leaving', reason: 'offboarded' };
 
-    expect(await service.app.get(BackOfficeService).revokeAll(order, 'test', 0)).toMatchObject({
+    const outOfTime = { signal: AbortSignal.abort() };
+
+    expect(
+      await service.app.get(BackOfficeService).revokeAll(order, 'test', outOfTime),
+    ).toMatchObject({
       revoked: 250,
       complete: false,
     });

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { v7 } from 'uuid';
 import {
   caseFile,
   issueCode,
@@ -84,6 +85,21 @@ it('is stored until a worker finishes it, and ends unspent auth codes too', asyn
   expect((await call('GET', '?state=RUNNING')).body.items).toEqual([]);
   expect((await call('GET', '')).body.items[0].id).toBe(started.body.id);
   expect((await call('POST', `/${started.body.id}/cancel`)).body.state).toBe('DONE');
+});
+
+it('starts one job for an id, however often it is asked, and says which call did it', async () => {
+  const order = { id: v7(), customerId: 'repeated', reason: 'stolen' };
+  const answers = await Promise.all([call('POST', '', order), call('POST', '', order)]);
+  expect(answers.map(({ status }) => status).sort()).toEqual([200, 202]);
+
+  const cancel = async () => (await call('POST', `/${order.id}/cancel`)).body.changed;
+  expect([await cancel(), await cancel()]).toEqual([true, false]);
+  expect(await call('POST', '', order)).toMatchObject({ status: 200, body: { state: 'CANCELED' } });
+  expect((await call('POST', '', { ...order, customerId: 'other' })).body.code).toBe(
+    'JOB_ID_TAKEN',
+  );
+  const { items } = (await call('GET', '')).body;
+  expect(items.filter(({ customerId }) => customerId === 'repeated')).toHaveLength(1);
 });
 
 it('lists the shops that share a client id, and can be limited to one of them', async () => {
@@ -206,6 +222,7 @@ it.each([
   { reason: 'why', customerId: '', authClientId: 'm1' },
   { reason: 'why', authClientId: 'm1', referenceMerchantId: '' },
   { reason: 'why', authClientId: 'm1', dryRun: true },
+  { reason: 'why', authClientId: 'm1', id: '0b0e6f0c-5d0e-4f5e-8a57-0d6f3c1c9a11' },
   { authClientId: 'm1' },
 ])('refuses to start %j', async (order) => {
   expect((await call('POST', '', order)).status).toBe(400);

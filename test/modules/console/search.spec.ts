@@ -9,7 +9,7 @@ const ask = (body) =>
   service.asInternal('support', 'POST', '/internal/v1/authorizations/search', body);
 const idsFor = async (term) => (await ask({ term })).body.items.map(({ id }) => id);
 
-it('finds a record by any of its ids or access tokens, and by nothing else', async () => {
+it('finds a record by any of its ids or tokens, and by nothing else', async () => {
   const ids = {
     customerId: randomUUID(),
     authClientId: 'a-client',
@@ -21,12 +21,50 @@ it('finds a record by any of its ids or access tokens, and by nothing else', asy
   const { accessToken, refreshToken } = await service.refresh(binding);
   const inCapitals = [binding.id, ids.customerId].map((id) => id.toUpperCase());
 
-  for (const term of [binding.id, accessToken, ...Object.values(ids), ...inCapitals]) {
+  for (const term of [
+    binding.id,
+    accessToken,
+    refreshToken,
+    ...Object.values(ids),
+    ...inCapitals,
+  ]) {
     expect(await idsFor(term)).toEqual([binding.id]);
   }
-  for (const term of [refreshToken, 'Lantern Music', 'a-%', "' OR true --", randomUUID()]) {
+  for (const term of ['Lantern Music', 'a-%', "' OR true --", randomUUID()]) {
     expect(await idsFor(term)).toEqual([]);
   }
+});
+
+it('finds a record by what people paste', async () => {
+  const accessToken = `${'t'.repeat(126)}==`;
+  const { id, customerId, refreshToken } = await service.bind({ accessToken });
+  const reference = id.slice(-6).toUpperCase();
+  for (const term of [
+    `"${accessToken}"`,
+    `“${refreshToken}”`,
+    `Bearer ${accessToken}`,
+    `Authorization: Bearer ${accessToken}`,
+    `'authorization: bearer ${accessToken}'`,
+    `  "accessToken": "${accessToken}",`,
+    `refresh_token=${refreshToken}`,
+    `\u200E'${customerId}'`,
+    `${customerId} Reference`,
+    `${customerId}\nReference ${reference}`,
+    `${customerId}, reference: ${reference}`,
+    `Reference ${reference} ${customerId}`,
+  ]) {
+    expect([term, await idsFor(term)]).toEqual([term, [id]]);
+  }
+  expect(await idsFor(`${customerId} Reference 000000`)).toEqual([]);
+
+  const quoted = await service.bind({ customerId: '"quoted"' });
+  expect(await idsFor('"quoted"')).toEqual([quoted.id]);
+  await service.asInternal('privacy', 'POST', '/internal/v1/customers/erase', {
+    customerId,
+    reason: 'asked',
+  });
+  await service.settle();
+  expect(await idsFor('""')).toEqual([]);
 });
 
 it('pages through matches of several kinds, newest first and each once', async () => {
@@ -78,7 +116,7 @@ it.each([
   [{}, 'accessToken or term is required'],
   [{ term: 'a', accessToken: 'a' }, 'but not both'],
   [{ term: ' ' }, 'term must not be empty'],
-  [{ term: 'x'.repeat(129) }, 'term must be at most 128 characters'],
+  [{ term: 'x'.repeat(257) }, 'term must be at most 256 characters'],
   [{ term: 'a', cursor: 'b' }, 'cursor must be'],
 ])('refuses %j', async (body, detail) => {
   expect(await ask(body)).toMatchObject({

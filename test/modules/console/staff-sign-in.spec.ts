@@ -73,6 +73,41 @@ describe('a staff token', () => {
     expect((await me(provider.sign({ nonce: 'n', token_use: 'access' }))).status).toBe(200);
   });
 
+  it("may repeat the console's own nonce, which does not let an ID token in", async () => {
+    const nonce = 'mpp-console-1';
+    expect((await me(provider.sign({ nonce }))).status).toBe(200);
+    expect((await me(provider.sign({ nonce, aud: [CLIENT, AUDIENCE] }))).status).toBe(401);
+    expect((await me(provider.sign({ nonce: 'of-another-client' }))).status).toBe(401);
+  });
+
+  it("has its holder's first look at each record logged, and a repeat only after ten minutes", async () => {
+    const [one, other] = [await service.bind(), await service.bind()];
+    const read = (sub, { id }) =>
+      call(provider.sign({ sub }), `GET /internal/v1/authorizations/${id}`);
+    const findNothing = () => call(provider.sign({ sub: 'a' }), 'GET /internal/v1/events?actor=x');
+    service.logs.length = 0;
+    for (let round = 0; round < 2; round++) {
+      for (const [sub, record] of [
+        ['a', one],
+        ['a', other],
+        ['b', one],
+      ]) {
+        await read(sub, record);
+      }
+      await findNothing();
+    }
+    service.clock.advance({ minutes: 10 });
+    await read('a', one);
+
+    expect(logsOf(service).filter(({ msg }) => msg === 'records accessed')).toMatchObject([
+      { actor: 'staff:a', recordIds: [one.id] },
+      { actor: 'staff:a', recordIds: [other.id] },
+      { actor: 'staff:b', recordIds: [one.id] },
+      { actor: 'staff:a', recordIds: [] },
+      { actor: 'staff:a', recordIds: [one.id] },
+    ]);
+  });
+
   it('stays out of the log, which names its holder', async () => {
     const token = await provider.sign({ sub: 'logged' });
     await me(token);

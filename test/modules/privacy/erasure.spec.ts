@@ -214,7 +214,8 @@ describe('an erasure', () => {
     await erase(service, binding);
     await service.settle();
 
-    const { waitingFor, ...progress } = await erase(service, binding);
+    const { waitingFor, waitCounts, boundAgain, ...progress } = await erase(service, binding);
+    expect([waitCounts, boundAgain]).toMatchObject([[{ status: 'FAILED', count: 1 }], 0]);
     expect(progress).toEqual({ finished: false, authorizationIds: [binding.id], remaining: 1 });
     expect(waitingFor).toMatchObject([
       { kind: 'DELIVERY', subscriber: 'auth-notify', status: 'FAILED' },
@@ -310,7 +311,8 @@ describe('an erasure', () => {
   });
 
   it('is finished at once for a customer who is not known', async () => {
-    const nothing = { finished: true, authorizationIds: [], remaining: 0, waitingFor: [] };
+    const lists = { authorizationIds: [], waitingFor: [], waitCounts: [] };
+    const nothing = { finished: true, remaining: 0, boundAgain: 0, ...lists };
     expect(await erase(service, { customerId: 'never-seen' })).toEqual(nothing);
     expect(await erasureOf(service, { customerId: 'never-seen' })).toEqual(nothing);
     expect(await inDump(['never-seen'])).toEqual([]);

@@ -7,6 +7,7 @@ import {
   PAST,
   sql,
   times,
+  until,
   useService,
   withService,
 } from '../../support';
@@ -182,7 +183,7 @@ describe('with revocation jobs', () => {
   });
 });
 
-it('keeps only the record whose cached consultation is locked', async () => {
+it('erases a record whose cached consultation is locked, and clears that store later', async () => {
   const bindings = await times(3, () => service.bind());
   await service.consult(bindings[0]);
   for (const binding of bindings) await service.revoke(binding, 'Complaint');
@@ -191,10 +192,16 @@ it('keeps only the record whose cached consultation is locked', async () => {
     await service.settle();
     const age = 'UPDATE authorizations SET revoked_at = $1 WHERE id = ANY ($2)';
     await sql(service, age, [PAST, bindings.map(({ id }) => id)]);
-    const { stderr } = await cli(['retention', 'apply'], service.environment);
-    expect(stderr).toMatch(/"consultations" could not be cleared[^]*Skipped 1 /);
+    const { code, stderr } = await cli(['retention', 'apply'], service.environment);
+    expect([code, stderr]).toEqual([
+      1,
+      expect.stringContaining('"consultations" could not be cleared'),
+    ]);
+    expect(await Promise.all(bindings.map(isErased))).toEqual([true, true, true]);
   });
-  expect(await Promise.all(bindings.map(isErased))).toEqual([false, true, true]);
+  const cached = () =>
+    sql(service, 'SELECT FROM cached_consultations WHERE starts_with(key, $1)', [bindings[0].id]);
+  await until(async () => (await cached()).length === 0);
 });
 
 it('is off by default', () =>

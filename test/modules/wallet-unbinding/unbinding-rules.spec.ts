@@ -54,9 +54,31 @@ it('asks each rule at the consultation and again at the confirmation', async () 
   expect((await service.unbind(binding)).status).toBe(200);
 
   const { id, customerId } = binding;
-  const call = [expect.objectContaining({ id, customerId }), expect.any(AbortSignal)];
+  const call = [
+    expect.objectContaining({ id, customerId }),
+    expect.any(AbortSignal),
+    { language: undefined },
+  ];
   expect(first.mock.calls).toEqual([call, call]);
   expect(second.mock.calls).toEqual([call, call]);
+});
+
+it.each([
+  ['th', 'th'],
+  ['zh-Hant-HK, zh;q=0.9, en;q=0.8', 'zh-Hant-HK'],
+  ['ms;q=0.9,en;q=0.8', 'ms'],
+  ['*', undefined],
+  ['', undefined],
+])('tells a rule the first language of "%s" at both steps', async (header, language) => {
+  const { id, customerId } = await service.bind();
+  const authorization = `Bearer ${await service.signIn(customerId)}`;
+  for (const step of ['consultation', 'unbind']) {
+    await fetch(`${service.url}/wallet/v1/authorizations/${id}/${step}`, {
+      method: 'POST',
+      headers: { authorization, 'accept-language': header },
+    });
+  }
+  expect(first.mock.calls.map(([, , context]) => context)).toEqual([{ language }, { language }]);
 });
 
 describe('a refusal', () => {
@@ -209,6 +231,15 @@ it('has a recipe that refuses while the customer has an open loan', async () => 
   await withService(options, async (own) => {
     const consult = async (customerId) => own.consult(await own.bind({ customerId }));
     expect((await consult('borrower')).body.reason).toMatch(/^Repay your loan/);
+    const { id } = await own.bind({ customerId: 'borrower' });
+    const inThai = await fetch(`${own.url}/wallet/v1/authorizations/${id}/consultation`, {
+      method: 'POST',
+      headers: {
+        authorization: `Bearer ${await own.signIn('borrower')}`,
+        'accept-language': 'th-TH',
+      },
+    });
+    expect((await inThai.json()).reason).toMatch(/^โปรดชำระสินเชื่อ/);
     expect((await consult('saver')).body.allowUnbinding).toBe(true);
     expect(await consult('unknown')).toMatchObject(TRY_AGAIN);
   }).finally(() => lender.close());

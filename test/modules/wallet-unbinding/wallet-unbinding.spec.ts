@@ -262,6 +262,23 @@ describe('when the merchant cannot be asked, allows nothing and withdraws a perm
   });
 });
 
+it.each([
+  ['allows it', { allowUnbinding: 'true' }],
+  ['refuses', { allowUnbinding: 'false' }],
+  ['gives no answer', {}],
+])(
+  'says that a record was revoked while Alipay+ was asked, if the merchant %s',
+  async (_, answer) => {
+    const binding = await service.bind();
+    service.alipay.apis.set(CONSULT, () => service.cancelToken(binding).then(() => answer));
+
+    expect(await service.consult(binding)).toMatchObject({
+      status: 409,
+      body: { code: 'AUTHORIZATION_REVOKED' },
+    });
+  },
+);
+
 it('sends the holder of an expired token to the merchant without asking', async () => {
   const binding = await service.bind({ accessTokenExpiryTime: PAST });
 

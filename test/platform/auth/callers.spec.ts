@@ -74,6 +74,7 @@ describe('internal keys', () => {
     'GET /internal/v1/revocation-jobs/{id}': 'operate',
     'POST /internal/v1/revocation-jobs/{id}/cancel': 'operate',
     'GET /internal/v1/events': 'operate',
+    'GET /internal/v1/journal': 'operate',
     'GET /internal/v1/unbindings/by-day': 'operate',
     'GET /internal/v1/unbindings/by-merchant': 'operate',
     'POST /internal/v1/customers/export': 'privacy',

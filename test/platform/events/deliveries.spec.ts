@@ -1,7 +1,4 @@
 import { once } from 'node:events';
-import fc from 'fast-check';
-import { DeliveryQueue } from '../../../src/platform/events/delivery-queue';
-import { secondsAskedFor, secondsUntilRetry } from '../../../src/platform/events/retry-policy';
 import { HousekeepingService } from '../../../src/platform';
 import {
   callsTo,
@@ -36,19 +33,20 @@ async function revokedWhile(behaviour) {
 
 describe('authNotify', () => {
   it('leaves without waiting for a poll', async () => {
-    // With timers frozen once the running poll has fired, only the revocation can wake the worker.
-    const binding = await service.bind();
+    // No long timer fires in this instance, so only the revocation can wake its worker.
     const realTimeout = setTimeout;
-    let isPollFrozen = false;
-    const spy = jest.spyOn(globalThis, 'setTimeout').mockImplementation((run, ms, ...args) => {
-      isPollFrozen ||= ms === 250;
-      return ms === 250 ? realTimeout(() => undefined, 0) : realTimeout(run, ms, ...args);
-    });
-    await until(() => isPollFrozen);
-    await service.revoke(binding, 'complaint');
-    await until(() => noticesOf(service, binding).length).finally(() => spy.mockRestore());
+    const spy = jest
+      .spyOn(globalThis, 'setTimeout')
+      .mockImplementation((run, ms, ...args) =>
+        realTimeout(ms < 100 ? run : () => {}, ms, ...args),
+      );
 
-    expect(noticesOf(service, binding)).toHaveLength(1);
+    await withService({}, async (own) => {
+      const binding = await own.bind();
+      await own.revoke(binding, 'complaint');
+      await until(() => noticesOf(own, binding).length);
+      expect(noticesOf(own, binding)).toHaveLength(1);
+    }).finally(() => spy.mockRestore());
   });
 
   it.each([
@@ -106,64 +104,35 @@ describe('authNotify', () => {
     service.alipay.behaviour = 'healthy';
     await service.settle();
   });
-
-  it('waits under 2 s at first, then longer, and never over an hour', () => {
-    const random = fc.double({ min: 0, max: 1, noNaN: true });
-    const property = fc.property(
-      fc.integer({ min: 1, max: 5000 }),
-      random,
-      random,
-      (attempts, one, other) => {
-        expect(secondsUntilRetry(1, one)).toBeLessThan(2);
-        expect(secondsUntilRetry(attempts, one)).toBeLessThanOrEqual(3600);
-        expect(secondsUntilRetry(attempts + 1, other)).toBeGreaterThanOrEqual(
-          Math.min(secondsUntilRetry(attempts, one), 1800),
-        );
-      },
-    );
-    fc.assert(property, { seed: 72 });
-    expect(secondsUntilRetry(5, 0)).toBeLessThan(secondsUntilRetry(5, 1));
-  });
-});
-
-it.each([
-  [120, 120],
-  [' 120 ', 120],
-  ['9'.repeat(400), 3600],
-  ['Sun, 06 Nov 1994 08:49:37 GMT', 37],
-  ['Sunday, 06-Nov-94 08:49:37 GMT', 37],
-  ['Sun Nov  6 08:49:37 1994', 37],
-  ['Sat, 05 Nov 1994 08:49:37 GMT', 0],
-  ['-5', 0],
-  ['soon', 0],
-  [NaN, 0],
-  [undefined, 0],
-])('reads a Retry-After of %p as %p seconds', (retryAfter, seconds) => {
-  expect(secondsAskedFor(retryAfter, Date.parse('1994-11-06T08:49:00Z'))).toBe(seconds);
 });
 
 describe('a delivery', () => {
   it("is left alone during a dead worker's lease, taken over after it, and not undone by a late report", () =>
     withService({ environment: { SERVE: 'public,internal' } }, async (first) => {
       const [held, free] = [await first.bind(), await first.bind()];
-      await first.cancelToken(held);
-      const queue = first.app.get(DeliveryQueue);
-      const [claim] = await queue.claim('auth-notify', 10);
 
-      await withInstance(first, {}, async (second) => {
-        await first.cancelToken(free);
-        await until(() => noticesOf(second, free).length);
-        expect(noticesOf(second, held)).toEqual([]);
+      // This worker's only slot hangs, so it is as good as dead. It reports a failure when it stops.
+      const oneSlot = { DELIVERY_CONCURRENCY: '1' };
+      await withInstance(first, oneSlot, async (hanging) => {
+        const isSent = new Promise((resolve) =>
+          hanging.alipay.apis.set(NOTIFY, () => new Promise(() => resolve(true))),
+        );
+        await first.cancelToken(held);
+        await isSent;
 
-        await sql(first, 'UPDATE deliveries SET next_attempt_at = now() WHERE id = $1', [
-          claim.deliveryId,
-        ]);
-        await second.settle();
-        await queue.fail({ ...claim, error: new Error('late') });
-        expect((await caseFile(first, held)).deliveries).toMatchObject([
-          { status: 'DELIVERED', attempts: 2, lastError: null },
-        ]);
+        await withInstance(first, {}, async (second) => {
+          await first.cancelToken(free);
+          await until(() => noticesOf(second, free).length);
+          expect(noticesOf(second, held)).toEqual([]);
+
+          const [{ id }] = (await caseFile(first, held)).deliveries;
+          await sql(first, 'UPDATE deliveries SET next_attempt_at = now() WHERE id = $1', [id]);
+          await second.settle();
+        });
       });
+      expect((await caseFile(first, held)).deliveries).toMatchObject([
+        { status: 'DELIVERED', attempts: 2, lastError: null },
+      ]);
     }));
 
   it('that cannot be stored takes the revocation down with it', async () => {

@@ -1,10 +1,20 @@
-import { DeliveryQueue } from '../../../src/platform/events/delivery-queue';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { useEndpoints } from '../../modules/webhooks/receiver';
-import { cli, PAST, revokeAll, sql, times, until, useService, withInstance } from '../../support';
+import {
+  cli,
+  inBatches,
+  PAST,
+  revokeAll,
+  sql,
+  times,
+  until,
+  useService,
+  withInstance,
+} from '../../support';
 
 const startEndpoint = useEndpoints();
 
-// This instance has no worker. Its queue stands for the worker of any other instance.
+// This instance has no worker, so each test starts the workers that it needs.
 let service;
 useService((started) => (service = started), { environment: { SERVE: 'internal' } });
 afterEach(() => sql(service, 'DELETE FROM deliveries'));
@@ -13,7 +23,8 @@ const operate = async (method, path, body) =>
   (await service.asInternal('operate', method, `/internal/v1/deliveries${path}`, body)).body;
 const backlogOf = async (name) =>
   (await operate('GET', '/summary')).items.find(({ subscriber }) => subscriber === name);
-const claimElsewhere = (name) => service.app.get(DeliveryQueue).claim(name, 10);
+/** A worker looks for due deliveries when it starts, and then four times a second. */
+const letWorkerLook = () => sleep(500);
 const revokeOne = async () => service.revoke(await service.bind(), 'complaint');
 
 const answering = (status, retryAfter) => (response) =>
@@ -37,7 +48,7 @@ it.each([
   await withInstance(service, sendingTo(name, receiver), async () => {
     await failOnce(name);
     await times(5, revokeOne);
-    expect(await claimElsewhere(name)).toEqual([]);
+    await withInstance(service, sendingTo(name, receiver), letWorkerLook);
     expect(receiver.calls).toHaveLength(1);
 
     const { pending, pausedUntil } = await backlogOf(name);
@@ -77,13 +88,15 @@ it.each([
   await revokeOne();
 
   expect((await backlogOf('ledger')).pausedUntil).toBeNull();
-  expect(await claimElsewhere('ledger')).not.toEqual([]);
+  await withInstance(service, sendingTo('ledger', ledger), () =>
+    until(() => new Set(ledger.events().map(({ id }) => id)).size === 2),
+  );
 });
 
 describe('a backlog', () => {
   const MERCHANT = { authClientId: 'leaving' };
   const queueBacklog = async (count) => {
-    await times(count, () => service.bind(MERCHANT));
+    await inBatches(count, () => service.bind(MERCHANT));
     await revokeAll(service, MERCHANT);
   };
   const untilPaused = () => until(async () => (await backlogOf('auth-notify')).pausedUntil, 10);
@@ -101,8 +114,7 @@ describe('a backlog', () => {
     await withInstance(service, sendingTo('ledger', ledger), async (worker) => {
       await queueBacklog(60);
       await worker.settle();
-      const claim = jest.spyOn(worker.app.get(DeliveryQueue), 'claim');
-      await until(() => claim.mock.calls.filter(([name]) => name === 'ledger').length > 1);
+      await letWorkerLook();
 
       ledger.answer = answering(429, '600');
       await queueBacklog(60);
@@ -132,9 +144,13 @@ describe('a backlog', () => {
     const environment = { ...sendingTo('auth-notify', alipay), DELIVERY_CONCURRENCY: '1' };
     await withInstance(service, environment, untilPaused);
     expect(await backlogOf('auth-notify')).toMatchObject({ pending: 9, failed: 1 });
-    expect(await claimElsewhere('auth-notify')).toEqual([]);
 
-    await operate('POST', '/replay', { since: PAST });
-    expect(await claimElsewhere('auth-notify')).toHaveLength(10);
+    await withInstance(service, {}, async (worker) => {
+      await letWorkerLook();
+      expect(worker.alipay.notices).toEqual([]);
+
+      await operate('POST', '/replay', { since: PAST });
+      await until(() => worker.alipay.notices.length === 10);
+    });
   });
 });

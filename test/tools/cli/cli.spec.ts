@@ -37,6 +37,12 @@ it('serve lists what is missing, and falls back to nothing', async () => {
   );
 });
 
+it('serve reads .env where Kubernetes has set the same variable for a Service', async () => {
+  writeFileSync(join(folder, '.env'), 'METRICS_PORT=wrong');
+  const { stderr } = await cli(['serve'], { METRICS_PORT: 'tcp://10.96.0.7:9090' }, folder);
+  expect(stderr).toContain('METRICS_PORT must be a whole number');
+});
+
 it('serve names a taken port', async () => {
   const PORT = new URL(service.url).port;
   expect(await run('serve', { PORT })).toMatchObject(saying(2, `Port ${PORT} is taken`, 'stderr'));
@@ -70,7 +76,7 @@ it('keygen prints lines that make a working .env', async () => {
 
   await cli(['migrate'], others, folder);
   const { code, stdout } = await cli(['doctor'], others, folder).finally(drop);
-  expect([code, stdout.match(/^ok /gm).length]).toEqual([0, 8]);
+  expect([code, stdout.match(/^ok /gm).length]).toEqual([0, 9]);
 });
 
 it.each([

@@ -1,7 +1,8 @@
 import { execSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
+import { Client } from 'pg';
 import { readEnvFile } from '../../../src/platform';
 import { isListening } from '../../../src/tools/sandbox';
 import { removeHome } from '../../../src/tools/sandbox/postgres-home';
@@ -15,9 +16,10 @@ afterAll(async () => {
 // Only its owner can enter it, which PostgreSQL has to get round when that is root.
 const folder = useFolder();
 
-async function startSandbox() {
+async function startSandbox(environment = {}) {
   const child = spawn(process.execPath, [BIN, 'sandbox', '--port', '0'], {
     cwd: folder,
+    env: { ...process.env, ...environment },
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   started.push(child);
@@ -28,12 +30,14 @@ async function startSandbox() {
   const url = /http:\S+/.exec(output)[0];
   const state = async () => (await fetch(`${url}/sandbox/state`)).json();
   const statuses = async () => (await state()).accounts.slice(0, 5).map(({ status }) => status);
-  const unbindings = async () => {
+  const call = async (path, body = undefined) => {
     const key = /^KEY=['"]?([^'"\s]+)/m.exec(output)[1];
     const headers = { authorization: `Bearer ${key}` };
-    return (await (await fetch(`${url}/internal/v1/unbindings/by-day`, { headers })).json()).items;
+    const request = { method: body ? 'POST' : 'GET', headers, body: JSON.stringify(body) };
+    return (await fetch(`${url}/internal/v1/${path}`, request)).json();
   };
-  return { unbindings, child, output, settings, state, statuses };
+  const unbindings = async () => (await call('unbindings/by-day')).items;
+  return { url, call, unbindings, child, output, settings, state, statuses };
 }
 
 it('runs its printed commands, keeps its data through kill -9, and leaves nothing behind at Ctrl-C', async () => {
@@ -60,7 +64,9 @@ it('runs its printed commands, keeps its data through kill -9, and leaves nothin
 
   first.child.kill('SIGKILL');
   await once(first.child, 'exit');
-  const second = await startSandbox();
+  const second = await startSandbox({ WALLET_ASSETS_DIR: resolve('examples/wallet-assets') });
+  expect(await (await fetch(`${second.url}/wallet/theme.css`)).text()).toContain('#00695c');
+  expect(second.output).toContain(`${(await second.state()).accounts[2].id}/unbind`);
   expect(await second.statuses()).toEqual(['REVOKED', 'REVOKED', 'ACTIVE', 'ACTIVE', 'EXPIRED']);
   expect(await second.unbindings()).toContainEqual(days[15]);
 
@@ -71,6 +77,28 @@ it('runs its printed commands, keeps its data through kill -9, and leaves nothin
   expect(await once(second.child, 'exit')).toEqual([0, null]);
   expect(() => process.kill(postgres, 0)).toThrow('ESRCH');
   expect(await isListening(Number(new URL(first.settings.DATABASE_URL).port))).toBe(false);
+});
+
+it('gives erased customers no new records at a restart', async () => {
+  const first = await startSandbox();
+  const database = new Client(first.settings.DATABASE_URL);
+  await database.connect();
+  const { rows } = await database.query(
+    `SELECT max(customer_id) AS latest FROM authorizations WHERE customer_id LIKE 'sample-%'`,
+  );
+  await database.end();
+  const customers = ['sandbox-customer', rows[0].latest];
+  const recordsOf = async (sandbox, customerId) =>
+    (await sandbox.call(`authorizations?customerId=${customerId}`)).items;
+  for (const customerId of customers) {
+    await first.call('customers/erase', { customerId, reason: 'asked' });
+    await until(async () => (await recordsOf(first, customerId)).length === 0);
+  }
+  first.child.kill('SIGINT');
+  await once(first.child, 'exit');
+
+  const second = await startSandbox();
+  for (const customerId of customers) expect(await recordsOf(second, customerId)).toEqual([]);
 });
 
 it('plays the demo', async () => {

@@ -1,25 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import {
-  batched,
-  LockRetry,
-  ONE_AT_A_TIME,
-  ReservedPools,
-  Sql,
-  statement,
-} from '../../../platform/database';
 import { Clock, HousekeepingService, Metrics } from '../../../platform';
+import { batched, Database, ONE_AT_A_TIME, statement } from '../../../platform/database';
+import { JournalFollower, JournalWriter } from '../../journal';
 import { DurabilityService } from '../records/durability.service';
-import type { EarlyCancellation } from './early-cancellation.entity';
 import type { NewAuthorization } from '../registration/record-writer';
 import { asBytes } from '../registration/registration-fields';
-import {
-  type Revocation,
-  RevocationService,
-  type RevocationTransaction,
-} from '../revocation/revocation.service';
-import { type TokenMatch, TokenLookup } from '../tokens/token-lookup';
+import { type Revocation, RevocationService } from '../revocation/revocation.service';
 import { hashToken } from '../tokens/token-cipher';
+import { TokenLookup, type TokenMatch } from '../tokens/token-lookup';
+import type { EarlyCancellation } from './early-cancellation.entity';
 
 // A cancellation and its token can be written at the same time, each unseen by the other. So both
 // sides hold this lock until they commit, and look for the other side after they have taken it.
@@ -74,17 +64,18 @@ export class EarlyCancellationsService {
   );
 
   constructor(
-    private readonly sql: Sql,
-    private readonly pools: ReservedPools,
-    private readonly locks: LockRetry,
+    private readonly database: Database,
     private readonly tokens: TokenLookup,
     private readonly revocations: RevocationService,
     private readonly durability: DurabilityService,
+    private readonly journal: JournalWriter,
     private readonly clock: Clock,
+    follower: JournalFollower,
     housekeeping: HousekeepingService,
     metrics: Metrics,
   ) {
     housekeeping.add('early cancellations', (limit) => this.applyMissed(limit));
+    follower.beforeOpen = () => this.applyMissed();
     const gauge = metrics.gauge({
       name: 'mpp_early_cancellations_waiting',
       help: 'Tokens that were canceled before we had them, and have not arrived since.',
@@ -107,11 +98,9 @@ export class EarlyCancellationsService {
     // A batch skips a row that another client has locked, so that only this caller waits for it.
     if (!(await this.writeInBatch(early))) await this.write([early], { skipLocked: false });
 
+    await this.journal.write(hash.toString('hex'));
     const holder = await this.tokens.find('access', accessToken);
-    if (holder) {
-      const apply = (revoking: RevocationTransaction) => this.apply([hash], revoking);
-      await this.revocations.transaction(apply, this.pools.revocations);
-    }
+    if (holder) await this.applyAlone([hash], this.database.revocations);
     return holder;
   }
 
@@ -119,16 +108,17 @@ export class EarlyCancellationsService {
    * The last step of every transaction that stores access tokens from elsewhere. It revokes the
    * records whose tokens were canceled early, and returns their ids.
    */
-  async apply(hashes: Buffer[], { transaction, revoke }: RevocationTransaction): Promise<string[]> {
-    await this.sql.run(SHARE_LOCK, [], transaction);
-    const taken = await this.sql.run<Cancellation>(TAKE, [hashes], transaction);
+  async apply(hashes: Buffer[], transaction: EntityManager): Promise<string[]> {
+    await this.database.run(SHARE_LOCK, [], transaction);
+    const taken = await this.database.run<Cancellation>(TAKE, [hashes], transaction);
     if (taken.length === 0) return [];
 
     const holders = await this.tokens.findAll(
       taken.map(({ hash }) => hash),
       transaction,
     );
-    return revoke(
+    return this.revocations.revokeWithin(
+      transaction,
       taken.flatMap((early, index) => {
         const holder = holders[index];
         const { source, actor, operator, reason } = early;
@@ -146,7 +136,7 @@ export class EarlyCancellationsService {
   ): Promise<NewAuthorization[]> {
     if (arrivals.length === 0) return [];
     const hashes = arrivals.map(({ pair }) => asBytes(pair.accessToken));
-    const found = await this.sql.run<Cancellation>(FIND, [hashes], transaction);
+    const found = await this.database.run<Cancellation>(FIND, [hashes], transaction);
     const keys = new Set(found.map((early) => early.hash.toString('hex') + early.authClientId));
     return arrivals.filter(({ consent, pair }) =>
       [ANY_MERCHANT, consent.authClientId].some((named) => keys.has(pair.accessToken + named)),
@@ -155,17 +145,23 @@ export class EarlyCancellationsService {
 
   /** How many canceled tokens have not arrived yet. */
   async count(): Promise<number> {
-    const [row] = await this.sql.run<{ waiting: number }>(COUNT, []);
+    const [row] = await this.database.run<{ waiting: number }>(COUNT, []);
     return row?.waiting ?? 0;
   }
 
-  /** During an upgrade, an instance of an earlier release may store a token without looking. */
-  async applyMissed(limit: number): Promise<number> {
-    const hashes = (await this.sql.run<{ hash: Buffer }>(MISSED, [limit])).map(({ hash }) => hash);
-    if (hashes.length > 0) {
-      await this.revocations.transaction((revoking) => this.apply(hashes, revoking));
-    }
+  /** An earlier release may store a token without looking, and a restore may bring either side back. */
+  async applyMissed(limit?: number): Promise<number> {
+    const hashes = (await this.database.run<{ hash: Buffer }>(MISSED, [limit])).map(
+      ({ hash }) => hash,
+    );
+    if (hashes.length > 0) await this.applyAlone(hashes, this.database.shared);
     return hashes.length;
+  }
+
+  private async applyAlone(hashes: Buffer[], pool: EntityManager): Promise<void> {
+    await this.database.transaction(pool, (transaction) => this.apply(hashes, transaction), {
+      waitsForLocks: true,
+    });
   }
 
   /** Returns, for each cancellation, whether it is stored now. */
@@ -173,8 +169,8 @@ export class EarlyCancellationsService {
     all: readonly Cancellation[],
     { skipLocked }: { skipLocked: boolean },
   ): Promise<boolean[]> {
-    const { free, inserted } = await this.locks.transaction(
-      this.pools.revocations,
+    const { free, inserted } = await this.database.transaction(
+      this.database.revocations,
       async (transaction) => {
         const free = skipLocked ? await this.withoutLocked(all, transaction) : all;
         return { free, inserted: await this.insert(free, transaction) };
@@ -187,14 +183,14 @@ export class EarlyCancellationsService {
 
   private async withoutLocked(all: readonly Cancellation[], transaction: EntityManager) {
     const hashes = all.map(({ hash }) => hash);
-    const locked = await this.sql.run<{ hash: Buffer }>(FIND_LOCKED, [hashes], transaction);
+    const locked = await this.database.run<{ hash: Buffer }>(FIND_LOCKED, [hashes], transaction);
     return all.filter((early) => !locked.some(({ hash }) => hash.equals(early.hash)));
   }
 
   private async insert(all: readonly Cancellation[], transaction: EntityManager): Promise<number> {
     const names = ['hash', 'authClientId', 'source', 'actor', 'operator', 'reason'] as const;
     const values = [...names.map((name) => all.map((early) => early[name])), this.clock.now()];
-    const [row] = await this.sql.run<{ inserted: number }>(INSERT, values, transaction);
+    const [row] = await this.database.run<{ inserted: number }>(INSERT, values, transaction);
     return row?.inserted ?? 0;
   }
 }

@@ -3,6 +3,13 @@ import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
 export const AUTHORIZATION_STATUSES = ['ACTIVE', 'EXPIRED', 'REVOKED'] as const;
 export type AuthorizationStatus = (typeof AUTHORIZATION_STATUSES)[number];
 
+const SECRETS: (keyof Authorization)[] = [
+  'encryptionKeyId',
+  'encryptedTokens',
+  'canceledTokenHash',
+  'notifiedTokenHashes',
+];
+
 /**
  * A customer's consent to one merchant's debits. The record is kept after it is revoked.
  * The comment on `ConsentDto` lists the steps for adding a field.
@@ -86,7 +93,7 @@ export class Authorization {
   @Column('bytea', { name: 'canceled_token_hash', nullable: true })
   canceledTokenHash!: Buffer | null;
 
-  /** @internal While a notice for one token is being retried, the tokens that Alipay+ has accepted. */
+  /** @internal Only release 0.2 uses this column, so it stays for a rolling upgrade. */
   @Column('text', { name: 'notified_token_hashes', array: true, nullable: true })
   notifiedTokenHashes!: string[] | null;
 
@@ -107,6 +114,13 @@ export class Authorization {
   /** When the personal data was removed. An erased record is always revoked. */
   @Column('timestamptz', { name: 'erased_at', nullable: true })
   erasedAt!: Date | null;
+
+  /** A team's code gets records, and may log, spread or return them. Secrets must not go along. */
+  constructor() {
+    for (const name of SECRETS) {
+      Object.defineProperty(this, name, { enumerable: false, writable: true, configurable: true });
+    }
+  }
 
   get isRevoked(): boolean {
     return this.revokedAt !== null;

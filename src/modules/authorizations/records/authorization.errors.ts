@@ -1,4 +1,5 @@
 import { DomainError } from '../../../platform';
+import { addProblemFields } from '../../../platform/http';
 
 export class AuthorizationNotFound extends DomainError {
   constructor() {
@@ -18,3 +19,7 @@ export class TokenConflict extends DomainError {
     super('conflict', 'TOKEN_CONFLICT', message, { details: { fields } });
   }
 }
+
+addProblemFields({
+  fields: { type: [String], description: 'With `TOKEN_CONFLICT`: the fields that differ.' },
+});

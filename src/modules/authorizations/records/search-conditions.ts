@@ -10,6 +10,22 @@ const CUSTOMER_AND_REFERENCE = [
   /^(?<reference>[\da-f]{6})[\s,]+(?<customerId>.+)$/i,
 ];
 
+/** What comes with a value that is copied from a header, a JSON body or a page, outermost first. */
+const WRAPPINGS = [
+  /\p{Format}/gu,
+  /^["']?(authorization|(access|refresh)_?token)["']?\s*[:=]/i,
+  /^["'`“‘]+|["'`”’]*[,;]?$/g,
+  /^(authorization:\s*)?bearer\s/i,
+  /(?<=^|[\s,])reference:?(?=\s|$)/i,
+];
+
+/** Returns the term as it was given, and also without its wrappings if it has any. */
+export function readingsOf(term: string): string[] {
+  const bare = WRAPPINGS.reduce((text, wrapping) => text.trim().replace(wrapping, ''), term).trim();
+  // An empty id would match every erased record.
+  return bare && bare !== term ? [term, bare] : [term];
+}
+
 /** Lists each thing that a search term could be. A record must meet one of these conditions. */
 export function meaningsOf(term: string): Conditions[] {
   const withReference = CUSTOMER_AND_REFERENCE.flatMap((pattern) => {

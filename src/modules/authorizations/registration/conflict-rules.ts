@@ -30,9 +30,9 @@ export function resolveConflict(
   }
 
   // Only the refresh token matches, so the issuer has made a new access token without telling us.
-  // If that access token has been canceled, the whole authorization must end.
+  // If that token has been canceled, or the record has ended, it is stored as revoked.
   if (!hasSameAccessToken) {
-    if (hasSameParties && isCanceledEarly) return { action: 'revoke' };
+    if (hasSameParties && (isCanceledEarly || stored.isRevoked)) return { action: 'revoke' };
     return { action: 'refuse', fields: ['accessToken'] };
   }
 

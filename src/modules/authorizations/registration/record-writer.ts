@@ -1,23 +1,23 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import { Sql, statement } from '../../../platform/database';
+import { Clock, currentTraceParent } from '../../../platform';
+import { Database, statement } from '../../../platform/database';
 import {
   EventsService,
+  insertEventsSql,
   type IssueSource,
   type Origin,
-  insertEventsSql,
 } from '../../../platform/events';
-import { Clock, currentTraceParent } from '../../../platform';
 import { newId } from '../random';
+import { TokenCipher } from '../tokens/token-cipher';
 import {
   asBytes,
-  type ConsentFields,
   consentFields,
-  type PairFields,
+  type ConsentFields,
   pairFields,
+  type PairFields,
 } from './registration-fields';
 import type { RegistrationDto } from './registration.dto';
-import { TokenCipher } from '../tokens/token-cipher';
 
 // A row that is already revoked gets its history, but no subscriber is told about it. Sequential
 // scans are turned off for the foreign key check on `tokens`. A connection keeps that check's plan,
@@ -63,7 +63,8 @@ const INSERT = statement(`
 // Real token pairs start at generation 1, so these tokens never work.
 const ADD_INACTIVE_TOKENS = statement(`
   INSERT INTO tokens (hash, authorization_id, generation)
-  SELECT *, 0 FROM unnest($1::bytea[], $2::uuid[]) ON CONFLICT DO NOTHING`);
+  SELECT *, 0 FROM unnest($1::bytea[], $2::uuid[]) ON CONFLICT DO NOTHING
+  RETURNING encode(hash, 'hex') AS hash`);
 
 /** A registration that is ready to be stored. */
 export interface NewAuthorization {
@@ -86,7 +87,7 @@ export interface TokenOrigin extends Origin<IssueSource> {
 @Injectable()
 export class RecordWriter {
   constructor(
-    private readonly sql: Sql,
+    private readonly database: Database,
     private readonly cipher: TokenCipher,
     private readonly events: EventsService,
     private readonly clock: Clock,
@@ -130,12 +131,20 @@ export class RecordWriter {
     await this.events.publish(INSERT, values, transaction);
   }
 
-  /** Adds tokens that never work, so that cancelToken finds them and nobody can register them. */
+  /**
+   * Adds tokens that never work, so that cancelToken finds them and nobody can register them.
+   * Returns the hashes that are new.
+   */
   async addInactiveTokens(
     tokens: { id: string; hash: string }[],
     transaction: EntityManager,
-  ): Promise<void> {
+  ): Promise<Set<string>> {
     const values = [tokens.map(({ hash }) => asBytes(hash)), tokens.map(({ id }) => id)];
-    await this.sql.run(ADD_INACTIVE_TOKENS, values, transaction);
+    const added = await this.database.run<{ hash: string }>(
+      ADD_INACTIVE_TOKENS,
+      values,
+      transaction,
+    );
+    return new Set(added.map(({ hash }) => hash));
   }
 }

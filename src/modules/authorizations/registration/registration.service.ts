@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Clock, InvalidInput } from '../../../platform';
+import { JournalGate } from '../../journal';
 import { TokenConflict } from '../records/authorization.errors';
 import { resolveConflict } from './conflict-rules';
 import { RecordWriter, type TokenOrigin } from './record-writer';
@@ -12,6 +13,7 @@ export class RegistrationService {
   constructor(
     private readonly writer: RecordWriter,
     private readonly store: RegistrationStore,
+    private readonly gate: JournalGate,
     private readonly clock: Clock,
   ) {}
 
@@ -21,6 +23,8 @@ export class RegistrationService {
     if (createdAt && createdAt.getTime() > this.clock.now().getTime() + CLOCK_SKEW_MS) {
       throw InvalidInput.of('createdAt', 'must not be in the future');
     }
+    // A row that is written while `pg_restore` is at work can clash with one of the backup's.
+    this.gate.assertOpen();
     const incoming = this.writer.prepare(registration);
 
     return retryOnTokenRace(async () => {

@@ -1,20 +1,21 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource, type EntityManager, In } from 'typeorm';
-import { Sql } from '../../../platform/database';
+import { type EntityManager, In } from 'typeorm';
 import { codeOf } from '../../../platform';
+import { Database } from '../../../platform/database';
 import { EarlyCancellationsService } from '../early-cancellations/early-cancellations.service';
 import { Authorization } from '../records/authorization.entity';
+import { AuthorizationsService } from '../records/authorizations.service';
 import { RevocationService } from '../revocation/revocation.service';
-import { EarlierTokensService } from '../tokens/earlier-tokens.service';
+import { HeldTokensService } from '../tokens/held-tokens.service';
 import { TokenCipher } from '../tokens/token-cipher';
 import { type NewAuthorization, RecordWriter, type TokenOrigin } from './record-writer';
 import {
   asBytes,
-  type ConsentFields,
   consentFields,
+  type ConsentFields,
   hashesOf,
-  type PairFields,
   pairFields,
+  type PairFields,
 } from './registration-fields';
 
 // The table may grow a thousandfold during an import, so a saved plan would soon be a bad one.
@@ -49,12 +50,12 @@ export interface TokenClash {
 @Injectable()
 export class RegistrationStore {
   constructor(
-    private readonly dataSource: DataSource,
-    private readonly sql: Sql,
+    private readonly database: Database,
+    private readonly authorizations: AuthorizationsService,
     private readonly cipher: TokenCipher,
     private readonly writer: RecordWriter,
     private readonly earlyCancellations: EarlyCancellationsService,
-    private readonly earlierTokens: EarlierTokensService,
+    private readonly heldTokens: HeldTokensService,
     private readonly revocations: RevocationService,
   ) {}
 
@@ -64,14 +65,14 @@ export class RegistrationStore {
     transaction?: EntityManager,
   ): Promise<(StoredToken | undefined)[]> {
     const hashes = incoming.flatMap(({ pair }) => hashesOf(pair)).map(asBytes);
-    const rows = await this.sql.run<{ hash: string; id: string; generation: number }>(
+    const rows = await this.database.run<{ hash: string; id: string; generation: number }>(
       FIND_TOKENS,
       [hashes],
       transaction,
     );
     if (rows.length === 0) return [];
 
-    const manager = transaction ?? this.dataSource.manager;
+    const manager = transaction ?? this.database.shared;
     const found = await manager.findBy(Authorization, { id: In(rows.map(({ id }) => id)) });
     const records = new Map(found.map((record) => [record.id, record]));
     const tokens = new Map(rows.map((row) => [row.hash, row]));
@@ -101,9 +102,9 @@ export class RegistrationStore {
 
   /** Returns the ids that an early cancellation revoked as they were stored. */
   insert(incoming: NewAuthorization[], origin: TokenOrigin): Promise<string[]> {
-    return this.revocations.transaction(async (writing) => {
-      await this.writer.insert(incoming, origin, writing.transaction);
-      return this.earlyCancellations.apply(incoming.map(accessHashOf), writing);
+    return this.write(async (transaction) => {
+      await this.writer.insert(incoming, origin, transaction);
+      return this.earlyCancellations.apply(incoming.map(accessHashOf), transaction);
     });
   }
 
@@ -111,33 +112,33 @@ export class RegistrationStore {
   revoke(clashes: TokenClash[], { actor }: TokenOrigin): Promise<string[]> {
     const reason = "Revoked in the wallet's previous system";
     const revokedElsewhere = clashes
-      .filter(({ incoming }) => incoming.isRevoked)
+      .filter(({ incoming, stored }) => incoming.isRevoked || stored.isRevoked)
       .map(({ stored }) => ({ id: stored.id, source: 'BACK_OFFICE' as const, actor, reason }));
     const tokens = clashes.flatMap(({ incoming, stored }) =>
       hashesOf(incoming.pair).map((hash) => ({ id: stored.id, hash })),
     );
     const accessHashes = clashes.map(({ incoming }) => accessHashOf(incoming));
 
-    return this.revocations.transaction(async (writing) => {
-      const revoked = await writing.revoke(revokedElsewhere);
-      await this.writer.addInactiveTokens(tokens, writing.transaction);
-      revoked.push(...(await this.earlyCancellations.apply(accessHashes, writing)));
-      await this.keepNewAccessTokens(clashes, revoked, writing.transaction);
+    return this.write(async (transaction) => {
+      const revoked = await this.revocations.revokeWithin(transaction, revokedElsewhere);
+      const added = await this.writer.addInactiveTokens(tokens, transaction);
+      revoked.push(...(await this.earlyCancellations.apply(accessHashes, transaction)));
+      for (const { incoming, stored } of clashes) {
+        if (!added.delete(incoming.pair.accessToken)) continue;
+        // The issuer gave Alipay+ an access token that we had not seen.
+        const { accessToken, isRevoked } = incoming;
+        const record = await this.authorizations.lock(stored.id, transaction);
+        await this.heldTokens.add(record, { accessToken }, transaction, {
+          unlessImportedAsRevoked: isRevoked,
+        });
+      }
       return revoked;
     });
   }
 
-  /** The issuer gave Alipay+ an access token that we had not seen, so a notice must name it too. */
-  private async keepNewAccessTokens(
-    clashes: TokenClash[],
-    revokedIds: string[],
-    transaction: EntityManager,
-  ): Promise<void> {
-    for (const { incoming, stored } of clashes) {
-      if (stored.hash === incoming.pair.accessToken || !revokedIds.includes(stored.id)) continue;
-      const record = await transaction.findOneByOrFail(Authorization, { id: stored.id });
-      await this.earlierTokens.add(record, { accessToken: incoming.accessToken }, transaction);
-    }
+  /** Registrations wait for each other's tokens, and for the lock that early cancellations take. */
+  private write<T>(work: (transaction: EntityManager) => Promise<T>): Promise<T> {
+    return this.database.transaction(this.database.shared, work, { waitsForLocks: true });
   }
 }
 

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { type EntityManager, type FindManyOptions, LessThan } from 'typeorm';
-import { Clock, Pacer } from '../../../platform';
-import { ReservedPools } from '../../../platform/database';
+import { Clock, Pacer, type StepOptions } from '../../../platform';
+import { Database } from '../../../platform/database';
+import { JournalGate } from '../../journal';
 import { AuthCodesService } from '../auth-codes/auth-codes.service';
 import {
   type AuthorizationFilter,
@@ -11,17 +12,12 @@ import {
 } from '../records/authorization-filter';
 import { Authorization } from '../records/authorization.entity';
 import { DurabilityService } from '../records/durability.service';
-import {
-  type Revocation,
-  RevocationService,
-  type RevocationTransaction,
-} from './revocation.service';
+import { type Revocation, RevocationService } from './revocation.service';
 
-const STEP_SIZE = 250;
-const STEP_SIZE_UNDER_LOAD = 25;
 /** Most locks last for milliseconds, so locked rows get a few more passes before they are reported. */
 const MAX_PASSES = 10;
 const PAUSE_BETWEEN_PASSES_MS = 100;
+const MAX_LOCKED_IDS = 100;
 
 export type BulkFilter = Pick<
   AuthorizationFilter,
@@ -30,8 +26,6 @@ export type BulkFilter = Pick<
 
 export interface BulkOutcome {
   revoked: number;
-  /** Found live, and then revoked by somebody else first. */
-  alreadyRevoked: number;
   /** Still live, because another database client has locked them. */
   lockedIds: string[];
   /** Whether no matching authorization or auth code is left. */
@@ -55,29 +49,39 @@ export class BulkRevocationService {
     private readonly authCodes: AuthCodesService,
     private readonly revocations: RevocationService,
     private readonly durability: DurabilityService,
-    private readonly pools: ReservedPools,
+    private readonly gate: JournalGate,
+    private readonly database: Database,
     private readonly pacer: Pacer,
     private readonly clock: Clock,
   ) {}
 
-  /** `shouldStop` is asked after each step, so every call makes some progress. */
+  /** Takes the steps for a request or a command. A revocation job takes them itself. */
   async revokeAll(
     filter: BulkFilter,
     revocation: Revocation,
-    shouldStop: (revokedSoFar: number) => boolean,
+    options?: StepOptions,
   ): Promise<BulkOutcome> {
-    const outcome: BulkOutcome = { revoked: 0, alreadyRevoked: 0, lockedIds: [], complete: false };
-    for (let pass = 1; ; pass++) {
-      // Codes go first, so that the pass finds an authorization that a code has only just made.
-      const areCodesEnded = await this.authCodes.endAll(filter);
-      const isAtEnd = await this.revokePass(filter, revocation, shouldStop, outcome);
-      outcome.complete = areCodesEnded && isAtEnd && outcome.lockedIds.length === 0;
-      if (outcome.complete || !isAtEnd || pass === MAX_PASSES || shouldStop(outcome.revoked)) break;
-      await sleep(PAUSE_BETWEEN_PASSES_MS);
-    }
-    // "Complete" also covers rows that an earlier call revoked, so wait until the standby has those.
-    await this.durability.waitUntilDurable();
-    return outcome;
+    let last: StepOutcome = { revoked: 0, complete: false };
+    let passes = 0;
+    const { count } = await this.pacer.steps(async () => {
+      if (!last.next && passes++ > 0) await sleep(PAUSE_BETWEEN_PASSES_MS);
+      last = await this.database.transaction(this.database.unbindingWork, (transaction) =>
+        this.revokeStep(filter, revocation, last.next, transaction),
+      );
+      // "Complete" also covers rows that an earlier call revoked, so those must be durable too.
+      await this.durability.waitUntilDurable();
+      return {
+        count: last.revoked,
+        complete: last.complete || (!last.next && passes === MAX_PASSES),
+      };
+    }, options);
+
+    const lockedIds = last.remaining
+      ? await this.findUnrevokedIds(this.database.unbindingWork, filter, undefined, {
+          take: MAX_LOCKED_IDS,
+        })
+      : [];
+    return { revoked: count, lockedIds, complete: last.complete };
   }
 
   /**
@@ -88,47 +92,21 @@ export class BulkRevocationService {
     filter: BulkFilter,
     revocation: Revocation,
     before: string | undefined,
-    { transaction, revoke }: RevocationTransaction,
+    transaction: EntityManager,
   ): Promise<StepOutcome> {
+    this.gate.assertOpen();
     if (!before) await this.authCodes.endAll(filter, transaction);
-    const take = this.stepSize;
+    const take = this.pacer.stepSize();
     const lock = { mode: 'for_no_key_update', onLocked: 'skip_locked' } as const;
     const ids = await this.findUnrevokedIds(transaction, filter, before, { take, lock });
-    const { length: revoked } = await revoke(ids.map((id) => ({ ...revocation, id })));
+    const requests = ids.map((id) => ({ ...revocation, id }));
+    const { length: revoked } = await this.revocations.revokeWithin(transaction, requests);
     if (ids.length === take) return { revoked, next: ids.at(-1), complete: false };
 
     // Codes go first, so that the count includes an authorization that a code has only just made.
     const areCodesEnded = await this.authCodes.endAll(filter, transaction);
     const remaining = await transaction.countBy(Authorization, this.unrevoked(filter));
     return { revoked, remaining, complete: areCodesEnded && remaining === 0 };
-  }
-
-  private get stepSize(): number {
-    return this.pacer.isUnderLoad ? STEP_SIZE_UNDER_LOAD : STEP_SIZE;
-  }
-
-  /** Adds one pass to `outcome`, and says whether it reached the last matching record. */
-  private async revokePass(
-    filter: BulkFilter,
-    revocation: Revocation,
-    shouldStop: (revokedSoFar: number) => boolean,
-    outcome: BulkOutcome,
-  ): Promise<boolean> {
-    outcome.lockedIds = [];
-    let cursor: string | undefined;
-    do {
-      const size = this.stepSize;
-      const found = await this.findUnrevokedIds(this.pools.core.manager, filter, cursor, {
-        take: size + 1,
-      });
-      const ids = found.slice(0, size);
-      cursor = found.length > size ? ids.at(-1) : undefined;
-      const results = await this.pacer.step(() => this.revocations.revokeUnlocked(ids, revocation));
-      outcome.revoked += results.filter((result) => result === 'revoked').length;
-      outcome.alreadyRevoked += results.filter((result) => result === 'already-revoked').length;
-      outcome.lockedIds.push(...ids.filter((_, index) => results[index] === 'locked'));
-    } while (cursor && !shouldStop(outcome.revoked));
-    return cursor === undefined;
   }
 
   /** Returns the ids that are below `before`, highest first. */

@@ -2,19 +2,13 @@ import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Repository } from 'typeorm';
 import { Clock } from '../../../platform';
-import { ReservedPools } from '../../../platform/database';
-import { IS_CUSTOMERS_CODE } from '../erasure/auth-code-data';
+import { Database } from '../../../platform/database';
+import { AuthCodesService } from '../auth-codes/auth-codes.service';
 import { conditionsOf, newestFirst } from '../records/authorization-filter';
 import { Authorization } from '../records/authorization.entity';
-import { customerKey, ignoresCase } from '../records/customer-id';
 import type { BulkFilter } from './bulk-revocation.service';
 
 const MAX_SHOPS = 100;
-
-const COUNT_USABLE_CODES = `
-  SELECT count(*)::int FROM auth_codes
-  WHERE ($1::text IS NULL OR ${IS_CUSTOMERS_CODE}) AND consent @> $3
-    AND authorization_id IS NULL AND expires_at > $4`;
 
 export interface ShopCount {
   referenceMerchantId: string;
@@ -27,7 +21,8 @@ export interface ShopCount {
 export class RevocationPreviewService {
   constructor(
     @InjectRepository(Authorization) private readonly authorizations: Repository<Authorization>,
-    private readonly pools: ReservedPools,
+    private readonly authCodes: AuthCodesService,
+    private readonly database: Database,
     private readonly clock: Clock,
   ) {}
 
@@ -54,20 +49,15 @@ export class RevocationPreviewService {
   }
 
   /** Counts the matching auth codes that could still become authorizations. */
-  async countUsableCodes({ customerId, ...merchant }: BulkFilter): Promise<number> {
-    const customer = customerId
-      ? [customerKey(customerId), ignoresCase(customerId)]
-      : [null, false];
-    const values = [...customer, merchant, this.clock.now()];
-    const [row] = await this.pools.core.query<{ count: number }[]>(COUNT_USABLE_CODES, values);
-    return row?.count ?? 0;
+  countUsableCodes(filter: BulkFilter): Promise<number> {
+    return this.authCodes.countUsable(filter);
   }
 
   /** Names the filter's ids that no record and no usable code has. Those are probably mistyped. */
   async unknownFields(filter: BulkFilter): Promise<string[]> {
     const unknown = [];
     for (const [name, value] of Object.entries(filter)) {
-      const found = await this.pools.core.manager.find(Authorization, {
+      const found = await this.database.unbindingWork.find(Authorization, {
         ...newestFirst(conditionsOf({ [name]: value }, this.clock.now())),
         select: { id: true },
         take: 1,

@@ -20,8 +20,8 @@ export class RevocationReporter {
   }
 
   /**
-   * After a restore from backup, these lines list what must be revoked again, so every log level
-   * but `silent` includes them. A repeat is logged too, because the first call may have crashed
+   * Without a journal, these lines list what must be revoked again after a restore, so every log
+   * level but `silent` includes them. A repeat is logged too, because the first call may have crashed
    * between its commit and its log line.
    */
   report(id: string, source: RevocationSource, isRepeat: boolean): void {

@@ -1,26 +1,21 @@
 import { Injectable } from '@nestjs/common';
 import { isUUID } from 'class-validator';
-import { DataSource, type EntityManager } from 'typeorm';
+import type { EntityManager } from 'typeorm';
 import { Clock, currentTraceParent, InvalidInput, Settings, textProblem } from '../../../platform';
+import { batched, Database, poolSizes, RowLocked, statement } from '../../../platform/database';
 import {
-  batched,
-  LockRetry,
-  poolSizes,
-  ReservedPools,
-  RowLocked,
-  statement,
-} from '../../../platform/database';
-import {
+  Backpressure,
   EventsService,
   insertEventsSql,
   type Origin,
   type RevocationSource,
 } from '../../../platform/events';
+import { JournalGate, JournalWriter } from '../../journal';
 import { newId } from '../random';
 import type { Authorization } from '../records/authorization.entity';
 import { AuthorizationNotFound } from '../records/authorization.errors';
 import { AuthorizationsService } from '../records/authorizations.service';
-import { EarlierTokensService } from '../tokens/earlier-tokens.service';
+import { HeldTokensService } from '../tokens/held-tokens.service';
 import { hashToken } from '../tokens/token-cipher';
 import type { TokenMatch } from '../tokens/token-lookup';
 import { RevocationReporter } from './revocation-reporter';
@@ -62,18 +57,11 @@ interface RevocationRequest extends Revocation {
   traceParent?: string;
 }
 
-export type RevocationOutcome = 'revoked' | 'already-revoked' | 'locked' | 'not-found';
+type RevocationOutcome = 'revoked' | 'already-revoked' | 'locked' | 'not-found';
 
-/** A transaction in which authorizations can be revoked. */
-export interface RevocationTransaction {
-  transaction: EntityManager;
-  /** Returns the ids that were live until now. */
-  revoke: (requests: RevocationRequest[]) => Promise<string[]>;
-}
+type LockedStep = (current: Authorization, transaction: EntityManager) => unknown;
 
-type LockedStep = (current: Authorization, transaction: EntityManager) => Promise<void> | void;
-
-/** The one way to end an authorization. */
+/** The one way to revoke. Only retention, for an expired record, and the journal also set `revoked_at`. */
 @Injectable()
 export class RevocationService {
   private readonly writeInBatch: (request: RevocationRequest) => Promise<RevocationOutcome>;
@@ -81,17 +69,18 @@ export class RevocationService {
   /** @internal */
   constructor(
     private readonly authorizations: AuthorizationsService,
-    private readonly earlierTokens: EarlierTokensService,
+    private readonly heldTokens: HeldTokensService,
     private readonly events: EventsService,
-    private readonly shared: DataSource,
-    private readonly pools: ReservedPools,
-    private readonly locks: LockRetry,
+    private readonly database: Database,
     private readonly reporter: RevocationReporter,
+    private readonly journal: JournalWriter,
+    private readonly gate: JournalGate,
+    private readonly backpressure: Backpressure,
     private readonly clock: Clock,
-    { database }: Settings,
+    settings: Settings,
   ) {
-    this.writeInBatch = batched((requests) => this.write(requests, pools.revocations.manager), {
-      busyAt: poolSizes(database).revocations,
+    this.writeInBatch = batched((requests) => this.write(requests, database.revocations), {
+      busyAt: poolSizes(settings.database).revocations,
       waitMs: 100,
     });
   }
@@ -100,18 +89,16 @@ export class RevocationService {
    * Once this resolves, no token of the authorization works anywhere, and the event is queued for
    * every subscriber. It returns false if the authorization had been revoked before.
    *
-   * `precondition` sees the record while it is locked for the write, and throws to stop it.
+   * `precondition` sees the record while it is locked for the write, and throws or rejects to stop
+   * it. It must be quick, because the lock and a connection are held meanwhile.
    */
   revoke(
     id: string,
     revocation: Revocation,
-    precondition?: (current: Authorization) => void,
+    precondition?: (current: Authorization) => unknown,
   ): Promise<boolean> {
     const step: LockedStep | undefined =
-      precondition &&
-      ((current) => {
-        precondition(current);
-      });
+      precondition && ((current) => current.isRevoked || precondition(current));
     return this.revokeOne({ ...revocation, id }, step);
   }
 
@@ -120,75 +107,62 @@ export class RevocationService {
     const request = { ...revocation, id: match.id, tokenHash: hashToken('access', accessToken) };
     if (!match.isReplaced) return this.revokeOne(request);
     // Only the hash of a replaced token may be left, and the notice needs the token itself.
-    return this.revokeOne(request, (current, transaction) =>
-      this.earlierTokens.add(current, { accessToken }, transaction),
-    );
-  }
-
-  /** @internal One step of a bulk revocation. It does not wait for rows that are locked. */
-  async revokeUnlocked(ids: string[], revocation: Revocation): Promise<RevocationOutcome[]> {
-    assertStorable(revocation);
-    const traceParent = currentTraceParent();
-    const requests = ids.map((id) => ({ ...revocation, id, traceParent }));
-    const outcomes = await this.write(requests, this.pools.core.manager);
-    for (const [index, request] of requests.entries()) this.report(request, outcomes[index]);
-    return outcomes;
+    return this.revokeOne(request, async (current, transaction) => {
+      // An erased record has lost its list of tokens, so each repeat would send another notice.
+      if (current.erasedAt) return;
+      await this.heldTokens.add(current, { accessToken }, transaction, {
+        unlessImportedAsRevoked: true,
+      });
+    });
   }
 
   /**
-   * @internal For revocations that must commit together with another change. If one of them meets a
-   * locked row, the transaction lets go of its own locks, and `work` is run again.
+   * @internal Revokes as part of the caller's transaction, and returns the ids that were live until
+   * now. It throws `RowLocked` if a record is locked, unless it is told to skip those. Before the
+   * caller says "unbound", it must wait in `DurabilityService`.
    */
-  async transaction<T>(
-    work: (transaction: RevocationTransaction) => Promise<T>,
-    pool = this.shared,
-  ): Promise<T> {
-    return this.locks.retry(pool, async () => {
-      const written: [RevocationRequest, RevocationOutcome | undefined][] = [];
-      const result = await pool.transaction((transaction) => {
-        const revoke = async (requests: RevocationRequest[]) => {
-          const traceParent = currentTraceParent();
-          const traced = requests.map((request) => ({ ...request, traceParent }));
-          const outcomes = await this.write(traced, transaction);
-          const idsWith = (outcome: RevocationOutcome) =>
-            requests.filter((_, index) => outcomes[index] === outcome).map(({ id }) => id);
-          if (outcomes.includes('locked')) throw new RowLocked(idsWith('locked'));
-          requests.forEach((request, index) => written.push([request, outcomes[index]]));
-          return idsWith('revoked');
-        };
-        return work({ transaction, revoke });
-      });
-      this.events.startDeliveries();
-      for (const [request, outcome] of written) this.report(request, outcome);
-      return result;
+  async revokeWithin(
+    manager: EntityManager,
+    given: RevocationRequest[],
+    { skipsLocked = false } = {},
+  ): Promise<string[]> {
+    const traceParent = currentTraceParent();
+    const outcomes = await this.write(
+      given.map((request) => ({ ...request, traceParent })),
+      manager,
+    );
+    const idsWith = (outcome: RevocationOutcome) =>
+      given.filter((_, index) => outcomes[index] === outcome).map(({ id }) => id);
+    if (outcomes.includes('locked') && !skipsLocked) throw new RowLocked(idsWith('locked'));
+    this.database.afterCommit(manager, () => {
+      for (const [index, request] of given.entries()) this.report(request, outcomes[index]);
     });
+    return idsWith('revoked');
   }
 
-  private async revokeOne(given: RevocationRequest, step?: LockedStep): Promise<boolean> {
+  private async revokeOne(given: RevocationRequest, whileLocked?: LockedStep): Promise<boolean> {
     if (!isUUID(given.id)) throw new AuthorizationNotFound();
     assertStorable(given);
+    this.gate.assertOpen();
+    await this.backpressure.waitForTurn();
     const request = { ...given, id: given.id.toLowerCase(), traceParent: currentTraceParent() };
 
-    const outcome = await this.locks.retry(this.pools.revocations, async (mayQueue) => {
-      if (step || mayQueue) return this.writeAlone(request, mayQueue, step);
-      const outcome = await this.writeInBatch(request);
-      if (outcome === 'locked') throw new RowLocked([request.id]);
-      return outcome;
-    });
+    // Most revocations share a statement with others. The rest lock their record in a transaction.
+    let outcome = whileLocked ? undefined : await this.writeInBatch(request);
     if (outcome === 'not-found') throw new AuthorizationNotFound();
+    if (!outcome || outcome === 'locked') {
+      [outcome] = await this.database.transaction(
+        this.database.revocations,
+        async (transaction) => {
+          const current = await this.authorizations.lock(request.id, transaction);
+          await whileLocked?.(current, transaction);
+          return this.write([request], transaction);
+        },
+      );
+    }
     this.report(request, outcome);
+    await this.journal.write(request.id);
     return outcome === 'revoked';
-  }
-
-  private async writeAlone(request: RevocationRequest, mayQueue: boolean, step?: LockedStep) {
-    const { revocations } = this.pools;
-    const [outcome] = await this.locks.attempt(revocations, mayQueue, async (transaction) => {
-      const current = await this.authorizations.lock(request.id, transaction);
-      if (!current.isRevoked) await step?.(current, transaction);
-      return this.write([request], transaction);
-    });
-    this.events.startDeliveries();
-    return outcome;
   }
 
   private async write(
@@ -205,6 +179,7 @@ export class RevocationService {
     return rows.map(({ outcome }) => outcome);
   }
 
+  /** A batch mixes several callers, so each caller reports its own, with its request's id and trace. */
   private report({ id, source }: RevocationRequest, outcome?: RevocationOutcome): void {
     if (outcome !== 'revoked' && outcome !== 'already-revoked') return;
     this.reporter.report(id, source, outcome === 'already-revoked');

@@ -3,7 +3,7 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { Between, In, MoreThan, Repository } from 'typeorm';
 import { NIL } from 'uuid';
-import { Log, Settings, SetupError } from '../../../platform';
+import { Log, Pacer, Settings, SetupError, type StepOptions } from '../../../platform';
 import { Authorization } from '../records/authorization.entity';
 import { DamagedRecord } from './damaged-record.entity';
 import { TokenCipher } from './token-cipher';
@@ -35,6 +35,7 @@ export class KeyRotationService implements OnModuleInit {
     @InjectRepository(Authorization) private readonly authorizations: Repository<Authorization>,
     @InjectRepository(DamagedRecord) private readonly damagedRecords: Repository<DamagedRecord>,
     private readonly cipher: TokenCipher,
+    private readonly pacer: Pacer,
     private readonly log: Log,
     { encryptionKeys }: Settings,
   ) {
@@ -67,22 +68,24 @@ export class KeyRotationService implements OnModuleInit {
    * Moves records to the first key without making a request wait, and returns how many it moved.
    * A record that cannot be decrypted is marked as damaged, and is otherwise left as it is.
    */
-  async reencrypt(onProgress?: (moved: number) => void): Promise<number> {
+  async reencrypt(options?: StepOptions): Promise<number> {
     const oldKeyIds = this.keyIds.filter((id) => id !== this.cipher.writingKeyId);
-    let moved = 0;
-    for (let pass = 0; pass < MAX_PASSES && (await this.oldKeysInUse()).length > 0; pass++) {
-      for (let after: string | undefined = NIL; after;) {
-        const batch: Authorization[] = await this.authorizations.find({
-          where: { id: MoreThan(after), encryptionKeyId: In(oldKeyIds) },
-          order: { id: 'ASC' },
-          take: BATCH_SIZE,
-        });
-        moved += await this.reencryptBatch(batch);
-        onProgress?.(moved);
-        after = batch.at(-1)?.id;
-      }
-    }
-    return moved;
+    let after: string = NIL;
+    let passes = 0;
+    const step = async (take: number) => {
+      const batch = await this.authorizations.find({
+        where: { id: MoreThan(after), encryptionKeyId: In(oldKeyIds) },
+        order: { id: 'ASC' },
+        take,
+      });
+      after = batch.at(-1)?.id ?? NIL;
+      if (batch.length > 0) return { count: await this.reencryptBatch(batch), complete: false };
+      return {
+        count: 0,
+        complete: ++passes === MAX_PASSES || (await this.oldKeysInUse()).length === 0,
+      };
+    };
+    return (await this.pacer.steps(step, { ...options, size: BATCH_SIZE })).count;
   }
 
   private async checkKey(keyId: string): Promise<string[]> {

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { Clock, codeOf, currentTraceParent, InvalidInput } from '../../../platform';
-import { statement } from '../../../platform/database';
+import { Database, statement } from '../../../platform/database';
 import { EventsService, insertEventsSql } from '../../../platform/events';
 import { EarlyCancellationsService } from '../early-cancellations/early-cancellations.service';
 import { newId } from '../random';
@@ -16,10 +16,9 @@ import {
   pairFields,
 } from '../registration/registration-fields';
 import { CLOCK_SKEW_MS, type TokenPairDto } from '../registration/registration.dto';
-import { RevocationService } from '../revocation/revocation.service';
-import { EarlierTokensService, isUnexpired, withToken } from './earlier-tokens.service';
+import { asEarlierToken, HeldTokensService } from './held-tokens.service';
 import type { RefreshDto } from './refresh.dto';
-import { type EarlierToken, hashToken, hexHash, TokenCipher } from './token-cipher';
+import { hashToken, TokenCipher } from './token-cipher';
 import { TokenLookup } from './token-lookup';
 
 // Some issuers keep one refresh token for life. If the record has had the pair's refresh token
@@ -54,9 +53,9 @@ const UNIQUE_VIOLATION = '23505';
 export class RefreshService {
   constructor(
     private readonly authorizations: AuthorizationsService,
-    private readonly revocations: RevocationService,
+    private readonly database: Database,
     private readonly earlyCancellations: EarlyCancellationsService,
-    private readonly earlierTokens: EarlierTokensService,
+    private readonly heldTokens: HeldTokensService,
     private readonly tokens: TokenLookup,
     private readonly writer: RecordWriter,
     private readonly cipher: TokenCipher,
@@ -72,29 +71,20 @@ export class RefreshService {
     if (pair.issuedAt && pair.issuedAt.getTime() > this.clock.now().getTime() + CLOCK_SKEW_MS) {
       throw InvalidInput.of('issuedAt', 'must not be in the future');
     }
-    const given = pairFields(pair);
-    const wasRevoked = await this.revocations.transaction(async (revoking) => {
-      const { transaction } = revoking;
+    const write = async (transaction: EntityManager) => {
       const record = await this.authorizations.lock(id, transaction);
-      // A revoked record is not decrypted, because its tokens may have been erased.
-      const differences = record.isRevoked
-        ? []
-        : differingFields(given, pairFields(this.cipher.decrypt(record)));
-
-      if (record.isRevoked) {
-        await this.recordAfterRevocation(record, pair, transaction);
-      } else if (!differences.includes('accessToken')) {
-        if (differences.length > 0) throw new TokenConflict(differences);
-      } else if (pair.issuedAt && record.tokensIssuedAt && pair.issuedAt < record.tokensIssuedAt) {
-        await this.recordLatePair(record, pair, transaction);
-      } else {
-        await this.replace(record, pair, origin, transaction);
-      }
-      await this.earlyCancellations.apply([asBytes(given.accessToken)], revoking);
+      if (record.isRevoked) await this.recordReplacedPair(record, pair, transaction);
+      else await this.recordOnLiveRecord(record, pair, origin, transaction);
+      await this.earlyCancellations.apply([hashToken('access', pair.accessToken)], transaction);
       return record.isRevoked;
+    };
+    const wasRevoked = await this.database.transaction(this.database.shared, write, {
+      waitsForLocks: true,
     });
+    // This read also waits until the revocation is durable, before the caller is told of it.
+    const record = await this.authorizations.get(id);
     if (wasRevoked) throw new AlreadyRevoked();
-    return this.authorizations.get(id);
+    return record;
   }
 
   /**
@@ -109,13 +99,10 @@ export class RefreshService {
     usedRefreshToken?: string,
   ): Promise<void> {
     const now = this.clock.now();
-    const current = this.cipher.decrypt(record);
-    // By using a refresh token, Alipay+ shows that it has left the pairs that had another one.
-    const usedHash = usedRefreshToken && hexHash('refresh', usedRefreshToken);
-    const mayBeHeld = current.earlierTokens.filter(
-      (token) => isUnexpired(token, now) && (!usedHash || token.refreshTokenHash === usedHash),
+    const earlierTokens = this.heldTokens.afterRefresh(
+      this.cipher.decrypt(record),
+      usedRefreshToken,
     );
-    const earlierTokens = withToken(mayBeHeld, asEarlierToken(current));
     const { encryptionKeyId, encryptedTokens } = this.cipher.encrypt(
       record.id,
       Object.assign({ earlierTokens }, pair),
@@ -133,63 +120,41 @@ export class RefreshService {
     });
   }
 
-  /** Whether the merchant has a refresh token that still works. */
-  isRenewable(record: Authorization): boolean {
-    const { isRevoked, refreshTokenExpiryTime: expiry } = record;
-    if (isRevoked || (expiry && expiry <= this.clock.now())) return false;
-    try {
-      return this.cipher.decrypt(record).refreshToken !== undefined;
-    } catch {
-      // A record that cannot be decrypted must not be shown as if it had ended.
-      return true;
+  private async recordOnLiveRecord(
+    record: Authorization,
+    pair: RefreshDto,
+    origin: TokenOrigin,
+    transaction: EntityManager,
+  ): Promise<void> {
+    const given = pairFields(pair);
+    const differences = differingFields(given, pairFields(this.cipher.decrypt(record)));
+    if (!differences.includes('accessToken')) {
+      if (differences.length > 0) throw new TokenConflict(differences);
+      return;
+    }
+
+    const known = await this.tokens.findAll(hashesOf(given).map(asBytes), transaction);
+    if (known.some((match) => match && match.id !== record.id)) throw tokenIsTaken();
+    // A call that is not the newest by its `issuedAt` may be a repeat, or may have been overtaken.
+    const ageMs = (record.tokensIssuedAt?.getTime() ?? NaN) - (pair.issuedAt?.getTime() ?? NaN);
+    if (ageMs > 0 || (ageMs === 0 && known[0])) {
+      await this.recordReplacedPair(record, pair, transaction);
+    } else await this.replace(record, pair, origin, transaction);
+  }
+
+  /** The pair never works, but cancelToken must be able to find it, and Alipay+ may hold it. */
+  private async recordReplacedPair(
+    record: Authorization,
+    pair: TokenPairDto,
+    transaction: EntityManager,
+  ): Promise<void> {
+    const given = pairFields(pair);
+    const tokens = hashesOf(given).map((hash) => ({ id: record.id, hash }));
+    const added = await this.writer.addInactiveTokens(tokens, transaction);
+    if (added.has(given.accessToken)) {
+      await this.heldTokens.add(record, asEarlierToken(pair), transaction);
     }
   }
-
-  /** A newer pair arrived first. This one never works, but cancelToken must be able to find it. */
-  private async recordLatePair(
-    record: Authorization,
-    pair: TokenPairDto,
-    transaction: EntityManager,
-  ): Promise<void> {
-    const matches = await this.tokens.findAll(hashesOf(pairFields(pair)).map(asBytes), transaction);
-    if (matches.some((match) => match && match.id !== record.id)) throw tokenIsTaken();
-    const [isRepeat] = matches;
-    if (isRepeat) return;
-    await this.storeAsReplaced(record, pair, transaction);
-    await this.earlierTokens.add(record, asEarlierToken(pair), transaction);
-  }
-
-  /**
-   * The issuer made this pair before it knew of the revocation. Its hashes are stored, so that a later
-   * export cannot add it as new. Alipay+ may hold it, so it gets a notice too.
-   */
-  private async recordAfterRevocation(
-    record: Authorization,
-    pair: TokenPairDto,
-    transaction: EntityManager,
-  ): Promise<void> {
-    const [isKnown] = await this.tokens.findAll(
-      [hashToken('access', pair.accessToken)],
-      transaction,
-    );
-    await this.storeAsReplaced(record, pair, transaction);
-    if (isKnown || record.erasedAt) return;
-    await this.earlierTokens.add(record, asEarlierToken(pair), transaction);
-    await this.events.notifyAgain(record.id, transaction);
-  }
-
-  private storeAsReplaced({ id }: Authorization, pair: TokenPairDto, transaction: EntityManager) {
-    const tokens = hashesOf(pairFields(pair)).map((hash) => ({ id, hash }));
-    return this.writer.addInactiveTokens(tokens, transaction);
-  }
-}
-
-function asEarlierToken(pair: TokenPairDto): EarlierToken {
-  return {
-    accessToken: pair.accessToken,
-    expiresAt: pair.accessTokenExpiryTime.getTime(),
-    refreshTokenHash: pair.refreshToken && hexHash('refresh', pair.refreshToken),
-  };
 }
 
 function tokenIsTaken(): TokenConflict {

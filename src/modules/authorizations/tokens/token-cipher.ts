@@ -24,6 +24,8 @@ export interface EarlierToken {
   expiresAt?: number;
   /** The hash of the refresh token that was issued with it. */
   refreshTokenHash?: string;
+  /** We learned of it after the revocation, so it has a notice of its own. */
+  isLate?: boolean;
 }
 
 export interface StoredTokens extends TokenPairDto {
@@ -32,6 +34,8 @@ export interface StoredTokens extends TokenPairDto {
 
 /** What is encrypted, as JSON. An earlier release reads only the first two entries. */
 type Plaintext = [accessToken: string, refreshToken: string | null, ...earlier: EarlierToken[]];
+
+type Ciphertext = Pick<Authorization, 'id' | 'encryptionKeyId' | 'encryptedTokens'>;
 
 /** The kind is part of the hash, so that a refresh token can never pass for an access token. */
 export function hexHash(kind: TokenKind, token: string): string {
@@ -54,7 +58,7 @@ export class TokenCipher {
   }
 
   /** The stored bytes are the nonce, the ciphertext and the authentication tag, in that order. */
-  encrypt(id: string, tokens: TokenPairDto & Partial<StoredTokens>) {
+  encrypt(id: string, tokens: { accessToken: string } & Partial<StoredTokens>) {
     const { accessToken, refreshToken = null, earlierTokens = [] } = tokens;
     const plaintext: Plaintext = [accessToken, refreshToken, ...earlierTokens];
     const nonce = takeRandom(NONCE_BYTES);
@@ -84,7 +88,22 @@ export class TokenCipher {
     }
   }
 
-  private plaintextOf({ id, encryptionKeyId, encryptedTokens: bytes }: Authorization): Plaintext {
+  /** Encrypts one of a record's tokens as text, to be kept outside the record. */
+  encryptToken(id: string, accessToken: string): string {
+    const { encryptionKeyId, encryptedTokens } = this.encrypt(id, { accessToken });
+    return `${encryptedTokens.toString('base64')}:${encryptionKeyId}`;
+  }
+
+  decryptToken(id: string, text: string): string {
+    const [bytes = '', encryptionKeyId = ''] = text.split(':');
+    return this.plaintextOf({
+      id,
+      encryptionKeyId,
+      encryptedTokens: Buffer.from(bytes, 'base64'),
+    })[0];
+  }
+
+  private plaintextOf({ id, encryptionKeyId, encryptedTokens: bytes }: Ciphertext): Plaintext {
     if (encryptionKeyId === null) throw new Error(`The tokens of authorization ${id} are erased.`);
     const key = this.key(encryptionKeyId);
     try {

@@ -1,11 +1,19 @@
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import { batched, ON_PRIMARY, ReservedPools, Sql, statement } from '../../../platform/database';
+import {
+  batched,
+  Database,
+  ON_PRIMARY,
+  statement,
+  type Statement,
+} from '../../../platform/database';
+import { type DatabaseState, JournalGate, STATE } from '../../journal';
 import { hexHash, type TokenKind } from './token-cipher';
 
 // The result is one JSON array, which is much quicker to parse than rows. It has an entry for each
 // hash, in order. The inner SELECT hides the batch's size, so that PostgreSQL keeps one plan for all.
-const FIND = statement(`
+const findSql = (alsoSelect = '') =>
+  statement(`
   SELECT json_agg((
     SELECT to_json(match) FROM (
       SELECT a.id, a.customer_id AS "customerId", a.auth_client_id AS "authClientId",
@@ -16,9 +24,11 @@ const FIND = statement(`
       FROM tokens AS t JOIN authorizations AS a ON a.id = t.authorization_id
       WHERE t.hash = decode(wanted.hash, 'hex')
     ) AS match
-  ) ORDER BY position) AS matches
+  ) ORDER BY position) AS matches ${alsoSelect}
   FROM unnest((SELECT string_to_array($1, ','))) WITH ORDINALITY AS wanted (hash, position)
   WHERE ${ON_PRIMARY}`);
+const FIND = findSql();
+const FIND_WITH_STATE = findSql(`, ${STATE} AS state`);
 
 /** Batches are small, so that the database works on one while this process answers another. */
 const BATCHING = { maxBatchSize: 16, busyAt: 2, waitMs: 25 };
@@ -40,19 +50,22 @@ export interface TokenMatch {
 
 interface Row {
   matches: (TokenMatch | null)[] | null;
+  state: DatabaseState | null;
 }
 
 /** Finds the authorization that a token belongs to. It always asks the database, never a cache. */
 @Injectable()
 export class TokenLookup {
   private readonly findByHash = batched(async (hashes: readonly string[]) => {
-    const { rows } = await this.pools.checks.query<Row>(FIND, [hashes.join()]);
-    return matchesIn(rows);
+    const read = async (find: Statement) =>
+      (await this.database.checks.query<Row>(find, [hashes.join()])).rows;
+    if (!this.gate.isEnabled) return matchesIn(await read(FIND));
+    return matchesIn([await this.gate.read(() => read(FIND_WITH_STATE))]);
   }, BATCHING);
 
   constructor(
-    private readonly sql: Sql,
-    private readonly pools: ReservedPools,
+    private readonly database: Database,
+    private readonly gate: JournalGate,
   ) {}
 
   find(kind: TokenKind, token: string): Promise<TokenMatch | undefined> {
@@ -65,7 +78,7 @@ export class TokenLookup {
     transaction?: EntityManager,
   ): Promise<(TokenMatch | undefined)[]> {
     const list = hashes.map((hash) => hash.toString('hex')).join();
-    return matchesIn(await this.sql.run<Row>(FIND, [list], transaction));
+    return matchesIn(await this.database.run<Row>(FIND, [list], transaction));
   }
 }
 

@@ -4,6 +4,7 @@ import type { FastifyReply } from 'fastify';
 import { AccessLog, Log } from '../../../platform';
 import { Identity, InternalRoute } from '../../../platform/auth';
 import {
+  ApiErrors,
   ApiPageResponse,
   CoreController,
   type InternalCaller,
@@ -20,7 +21,7 @@ import { EventExportService } from './event-export.service';
 import { EventSearchService } from './event-search.service';
 import { OverviewService } from './overview.service';
 import { prefersCsv } from './prefers-csv';
-import { sendDownload } from './send-download';
+import { DownloadCutShort, sendDownload } from './send-download';
 
 @CoreController()
 @InternalRoute('operate')
@@ -40,6 +41,7 @@ export class ActivityController {
     description: 'With `Accept: text/csv`, the answer is a CSV file of all the matching events.',
   })
   @ApiPageResponse(EventView)
+  @ApiErrors(new DownloadCutShort())
   async listEvents(
     @Query() query: EventsQuery,
     @Identity() caller: InternalCaller,

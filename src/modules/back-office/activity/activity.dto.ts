@@ -29,6 +29,15 @@ export class EventsQuery extends PageQuery {
   })
   actor?: string;
 
+  @Text(64, {
+    optional: true,
+    description: 'A name that the console shows: an `actor`, or an `operator` in any letter case.',
+  })
+  person?: string;
+
+  @Text(64, { optional: true })
+  authorizationId?: string;
+
   @Timestamp({ optional: true, description: 'Events at this time or later.' })
   since?: Date;
 
@@ -73,7 +82,10 @@ export class UnbindingsByDay {
 export class MerchantCount {
   @ApiProperty() authClientId!: string;
 
-  @ApiProperty({ type: [String], description: "The shops' names in its 50 newest records." })
+  @ApiProperty({
+    type: [String],
+    description: 'The shops that were unbound, most often first, from a sample of 500 unbindings.',
+  })
   merchantNames!: string[];
 
   @ApiProperty() count!: number;

@@ -16,13 +16,19 @@ export interface CalendarDay {
  */
 export function lastDays(count: number, timeZone: string, now: Date): CalendarDay[] {
   const format = formatFor(timeZone);
-  const offsetAt = (time: Date) => /GMT([+-]\d\d:\d\d)/.exec(format.format(time))?.[1] ?? 'Z';
-  const startOf = (date: string) => {
-    const estimate = new Date(`${date}T00:00${offsetAt(new Date(date))}`);
-    return new Date(`${date}T00:00${offsetAt(estimate)}`);
+  const offsetAt = (time: number) => /GMT([+-]\d\d:\d\d)/.exec(format.format(time))?.[1] ?? 'Z';
+  const dateAt = (time: number) => {
+    const wallClock = time - Date.parse(`1970-01-01T00:00${offsetAt(time)}`);
+    return new Date(wallClock).toISOString().slice(0, 10);
   };
-  const wallClock = now.getTime() - Date.parse(`1970-01-01T00:00${offsetAt(now)}`);
-  const dateIn = (days: number) => new Date(wallClock + days * DAY_MS).toISOString().slice(0, 10);
+  // Summer time may skip or repeat a midnight, so the offsets from before and after are both tried.
+  const startOf = (date: string) => {
+    const offsets = [-DAY_MS, DAY_MS].map((shift) => offsetAt(Date.parse(date) + shift));
+    const midnights = offsets.map((offset) => Date.parse(`${date}T00:00${offset}`));
+    return new Date(Math.min(...midnights.filter((time) => dateAt(time) >= date)));
+  };
+  const today = Date.parse(dateAt(now.getTime()));
+  const dateIn = (days: number) => new Date(today + days * DAY_MS).toISOString().slice(0, 10);
 
   return Array.from({ length: count }, (_, index) => {
     const date = dateIn(index + 1 - count);

@@ -1,13 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { stringify } from 'csv-stringify/sync';
 import { AccessLog, Pacer, type Viewer } from '../../../platform';
+import { NoticesService } from '../../auth-notifications';
 import type { EventsQuery, EventView } from './activity.dto';
 import { EventSearchService } from './event-search.service';
 
 const PAGE_SIZE = 500;
 const PAGE_SIZE_UNDER_LOAD = 100;
 
-const COLUMNS: (keyof EventView)[] = [
+const COLUMNS: (keyof EventView | 'authNotify' | 'authNotifyAt')[] = [
   'id',
   'type',
   'occurredAt',
@@ -20,6 +21,8 @@ const COLUMNS: (keyof EventView)[] = [
   'actor',
   'operator',
   'reason',
+  'authNotify',
+  'authNotifyAt',
 ];
 
 // `escape_formulas` looks only at a cell's first character. Spreadsheets may also trim spaces, and
@@ -42,6 +45,7 @@ const CSV_OPTIONS = {
 export class EventExportService {
   constructor(
     private readonly events: EventSearchService,
+    private readonly notices: NoticesService,
     private readonly accessLog: AccessLog,
     private readonly pacer: Pacer,
   ) {}
@@ -62,9 +66,20 @@ export class EventExportService {
           items.map(({ authorizationId }) => authorizationId),
         );
         cursor = nextCursor ?? undefined;
-        return stringify(items, { ...CSV_OPTIONS, header });
+        return stringify(await this.withNotices(items), { ...CSV_OPTIONS, header });
       });
       header = false;
     } while (cursor && !query.limit);
+  }
+
+  /** Gives each revocation the state of its notice to Alipay+, and the time of that state. */
+  private async withNotices(events: EventView[]): Promise<object[]> {
+    const revocations = events.filter(({ type }) => type === 'authorization.revoked');
+    const notices = await this.notices.statesOf(revocations.map((one) => one.authorizationId));
+    const byEvent = new Map(revocations.map(({ id }, index) => [id, notices[index]]));
+    return events.map((event) => {
+      const notice = byEvent.get(event.id);
+      return Object.assign({}, event, { authNotify: notice?.state, authNotifyAt: notice?.at });
+    });
   }
 }

@@ -21,6 +21,20 @@ const KINDS = `
 
 // Each index that serves a filter begins with the kind. So this reads the newest matches of each
 // kind and merges them, and a filter that matches little or nothing is as quick as any other.
+const newestOfKind = (personMatches: string) => `(
+  SELECT * FROM events
+  WHERE type = kind.type AND source = kind.source AND (${personMatches})
+    AND ($3::text IS NULL OR auth_client_id = $3)
+    AND ($4::text IS NULL OR actor = $4)
+    AND ($10::text[] IS NULL OR actor = ANY ($10))
+    AND ($11::uuid IS NULL OR authorization_id = $11)
+    AND ($5::timestamptz IS NULL OR occurred_at >= $5)
+    AND ($6::timestamptz IS NULL OR occurred_at < $6)
+    AND ($7::uuid IS NULL OR (occurred_at, id) < ($8::timestamptz, $7))
+  ORDER BY occurred_at DESC, id DESC LIMIT $9
+)`;
+
+// Each way to name a person is read by itself, because an OR would not keep any index's order.
 const NEWEST = `
   SELECT e.id, e.type, e.occurred_at AS "occurredAt", e.authorization_id AS "authorizationId",
          e.customer_id AS "customerId", e.auth_client_id AS "authClientId",
@@ -28,15 +42,9 @@ const NEWEST = `
          e.source, e.actor, e.operator, e.reason
   FROM (
     SELECT newest.* FROM unnest($1::text[], $2::text[]) AS kind (type, source), LATERAL (
-      SELECT * FROM events
-      WHERE type = kind.type AND source = kind.source
-        AND ($3::text IS NULL OR auth_client_id = $3)
-        AND ($4::text IS NULL OR actor = $4)
-        AND ($10::text[] IS NULL OR actor = ANY ($10))
-        AND ($5::timestamptz IS NULL OR occurred_at >= $5)
-        AND ($6::timestamptz IS NULL OR occurred_at < $6)
-        AND ($7::uuid IS NULL OR (occurred_at, id) < ($8::timestamptz, $7))
-      ORDER BY occurred_at DESC, id DESC LIMIT $9
+      ${newestOfKind('$12::text IS NULL OR actor = $12')}
+      UNION ${newestOfKind('$13::text[] IS NOT NULL AND actor = ANY ($13)')}
+      UNION ${newestOfKind('lower(operator) = lower($12)')}
     ) AS newest
     ORDER BY occurred_at DESC, id DESC LIMIT $9
   ) AS e LEFT JOIN authorizations AS a ON a.id = e.authorization_id
@@ -60,16 +68,20 @@ export class EventSearchService {
   ) {}
 
   page(query: EventsQuery): Promise<Page<EventView>> {
-    const { authClientId, actor, since, until, cursor } = query;
+    const { authClientId, authorizationId, actor, person, since, until, cursor } = query;
+    if (authorizationId && !isUUID(authorizationId)) {
+      throw InvalidInput.of('authorizationId', 'must be a whole UUID');
+    }
     return readPage(query, isUUID, async ({ take }) => {
       const kinds = await this.kindsMatching(query);
-      const others = actor ? await this.otherSpellingsOf(actor) : [];
+      const others = await this.otherSpellingsOf(actor);
       // Only a plain comparison reads the index in order, which matters for an actor with many events.
-      const [oneActor, anyActor] = others.length > 0 ? [null, [actor, ...others]] : [actor, null];
+      const [oneActor, anyActor] = others ? [null, [actor, ...others]] : [actor, null];
       const events = await this.database.query<EventView[]>(NEWEST, [
         ...[kinds.map(({ type }) => type), kinds.map(({ source }) => source)],
         ...[authClientId, oneActor, since, until],
         ...[cursor, cursor && (await this.timeOf(cursor)), take, anyActor],
+        ...[authorizationId, person, await this.otherSpellingsOf(person)],
       ]);
       const revoked = events.filter(({ type }) => type === 'authorization.revoked');
       await this.durability.waitIfAnyRevoked(revoked.map((one) => ({ revokedAt: one.occurredAt })));
@@ -84,11 +96,11 @@ export class EventSearchService {
     );
   }
 
-  private async otherSpellingsOf(actor: string): Promise<string[]> {
-    if (!ignoresCase(actor)) return [];
+  private async otherSpellingsOf(actor?: string): Promise<string[] | undefined> {
+    if (!actor || !ignoresCase(actor)) return undefined;
     const values = [customerKey(actor), actor];
     const rows = await this.database.query<{ actor: string }[]>(OTHER_SPELLINGS, values);
-    return rows.map((row) => row.actor);
+    return rows.length > 0 ? rows.map((row) => row.actor) : undefined;
   }
 
   private async timeOf(cursor: string): Promise<string> {

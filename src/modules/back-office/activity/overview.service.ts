@@ -23,13 +23,24 @@ const BY_DAY = `
        ) AS counted
   GROUP BY date ORDER BY date`;
 
-// `ANY` and the order make PostgreSQL read the names through the merchant's own index.
+// An event does not name its shop. Reading the record of every unbinding would be slow, so the names
+// come from at most 500 unbindings of each client id, spread evenly over all that were counted.
 const BY_MERCHANT = `
   SELECT top.*, ARRAY(
-    SELECT DISTINCT merchant_name FROM (
-      SELECT merchant_name FROM authorizations WHERE auth_client_id = ANY (ARRAY[top."authClientId"])
-      ORDER BY auth_client_id DESC, id DESC LIMIT 50
-    ) AS newest ORDER BY merchant_name
+    SELECT name FROM (
+      SELECT (SELECT merchant_name FROM events JOIN authorizations AS a ON a.id = authorization_id
+              WHERE events.id = unbinding.id) AS name
+      FROM (
+        SELECT id, row_number() OVER () AS position FROM ${KINDS}, LATERAL (
+          SELECT id FROM events
+          WHERE type = kind.type AND source = kind.source AND auth_client_id = top."authClientId"
+            AND occurred_at >= $1 AND occurred_at < $2
+          ORDER BY occurred_at
+        ) AS counted
+      ) AS unbinding
+      WHERE position % (top.count / 501 + 1) = 0
+    ) AS sample
+    GROUP BY name HAVING count(name) > 0 ORDER BY count(*) DESC, name
   ) AS "merchantNames"
   FROM (
     SELECT auth_client_id AS "authClientId", sum(count)::int AS count

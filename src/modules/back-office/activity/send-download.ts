@@ -1,9 +1,18 @@
+import { finished } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { FastifyReply } from 'fastify';
-import type { HttpRequest } from '../../../platform/http';
+import { DomainError } from '../../../platform';
+import { failureOf, type HttpRequest } from '../../../platform/http';
 
 /** A client that reads nothing for this long is disconnected. */
 const IDLE_TIMEOUT_MS = 300_000;
+
+export class DownloadCutShort extends DomainError {
+  constructor() {
+    const message = 'A download broke off before its end. Only the log has this code.';
+    super('unavailable', 'DOWNLOAD_CUT_SHORT', message);
+  }
+}
 
 /**
  * Streams a file as the answer of a `@CoreController()` route, which otherwise sends only JSON. The
@@ -27,6 +36,13 @@ export async function sendDownload(
   for (const [name, value] of Object.entries(reply.getHeaders())) {
     if (value !== undefined) response.setHeader(name, value);
   }
+  // The request is logged when the download ends, and not at its deadline, so that the line is true.
+  const { finish } = request;
+  request.finish = undefined;
+  finished(response, (error) => {
+    request.outcome = error ? failureOf(new DownloadCutShort()) : { status: 200 };
+    finish?.(request.outcome.status);
+  });
   response.write(first.value ?? '');
 
   async function* rest() {
@@ -39,7 +55,6 @@ export async function sendDownload(
       throw error;
     }
   }
-  // Our own failure has been reported above. Any other means that the client has gone away.
+  // Every failure has been logged above.
   await pipeline(rest(), response).catch(() => undefined);
-  request.finish?.(200);
 }

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { Any, DataSource, LessThanOrEqual, Not, Raw } from 'typeorm';
-import { ignoresCase, PersonalDataRegistry } from '../../authorizations';
-import { LockRetry } from '../../../platform/database';
+import { Any, type FindOperator, LessThanOrEqual, Not, Raw } from 'typeorm';
+import { PersonalDataStores } from '../../../platform';
+import { Database } from '../../../platform/database';
 import { ERASED } from '../../../platform/events';
 import { RevocationJob } from './revocation-job.entity';
 
@@ -15,23 +15,21 @@ const WITHOUT_CUSTOMER = {
 @Injectable()
 export class RevocationJobData {
   constructor(
-    private readonly shared: DataSource,
-    private readonly locks: LockRetry,
-    registry: PersonalDataRegistry,
+    private readonly database: Database,
+    stores: PersonalDataStores,
   ) {
-    registry.add({
+    stores.add({
       name: 'revocationJobs',
-      export: (key) => shared.manager.findBy(RevocationJob, { customerId: isAnyOf([key]) }),
-      erase: ({ customerKeys }) => this.erase(customerKeys),
+      export: ({ customerId }) =>
+        database.shared.findBy(RevocationJob, { customerId: names(customerId) }),
+      erase: ({ customerId }) => customerId && this.erase(names(customerId)),
       expire: (cutoff, limit) => this.expire(cutoff, limit),
     });
   }
 
   /** A running job still needs its customer's id, so the erasure waits for the job to end. */
-  private async erase(customerKeys: string[]): Promise<void> {
-    if (customerKeys.length === 0) return;
-    const customerId = isAnyOf(customerKeys);
-    const isAnyLeft = await this.locks.attempt(this.shared, true, async (transaction) => {
+  private async erase(customerId: FindOperator<string>): Promise<void> {
+    const isAnyLeft = await this.database.transaction(this.database.shared, async (transaction) => {
       const ended = { customerId, state: Not('RUNNING') };
       await transaction.update(RevocationJob, ended, WITHOUT_CUSTOMER);
       return transaction.existsBy(RevocationJob, { customerId });
@@ -41,7 +39,7 @@ export class RevocationJobData {
 
   /** A job ages by itself, because its customer may have no record, or may go on making new ones. */
   private expire(cutoff: Date, limit: number): Promise<number> {
-    return this.shared.transaction(async (transaction) => {
+    return this.database.transaction(this.database.shared, async (transaction) => {
       const due = await transaction.find(RevocationJob, {
         select: { id: true },
         where: { customerId: Not(ERASED), finishedAt: LessThanOrEqual(cutoff) },
@@ -55,9 +53,8 @@ export class RevocationJobData {
   }
 }
 
-function isAnyOf(keys: string[]) {
-  return Raw((column) => `(${column} = ANY (:keys) OR lower(${column}) = ANY (:uuids))`, {
-    keys,
-    uuids: keys.filter(ignoresCase),
-  });
+function names(customerId: string): FindOperator<string> {
+  return Raw((column) => `customer_key(${column}) = customer_key(:customerId)`, {
+    customerId,
+  }) as FindOperator<string>;
 }

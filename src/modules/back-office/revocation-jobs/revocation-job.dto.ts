@@ -1,5 +1,5 @@
 import { ApiProperty, IntersectionType } from '@nestjs/swagger';
-import { Choice } from '../../../platform';
+import { Choice, Text } from '../../../platform';
 import { PageQuery } from '../../../platform/http';
 import { BulkFilterDto, RevokeDto, UNKNOWN_FIELDS } from '../back-office.dto';
 import { JOB_STATES, type JobState, type RevocationJob } from './revocation-job.entity';
@@ -8,7 +8,13 @@ const STALLED_AFTER_MS = 10_000;
 
 const NullableText = () => ApiProperty({ type: String, nullable: true });
 
-export class RevocationJobDto extends IntersectionType(RevokeDto, BulkFilterDto) {}
+export class RevocationJobDto extends IntersectionType(RevokeDto, BulkFilterDto) {
+  @Text(36, {
+    optional: true,
+    description: 'A new UUIDv7 for the job. A repeat with the same id starts no second job.',
+  })
+  id?: string;
+}
 
 export class RevocationJobsQuery extends PageQuery {
   @Choice(JOB_STATES, { optional: true })
@@ -81,4 +87,8 @@ export class RevocationJobView {
     this.finishedAt = job.finishedAt;
     this.canceledBy = job.canceledBy;
   }
+}
+
+export class CanceledJobView extends RevocationJobView {
+  @ApiProperty({ description: 'Whether this call stopped the job.' }) changed!: boolean;
 }

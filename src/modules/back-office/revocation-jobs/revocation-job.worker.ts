@@ -1,12 +1,8 @@
-import { Injectable, type OnModuleDestroy } from '@nestjs/common';
-import { Interval } from '@nestjs/schedule';
-import { Clock, Log, Pacer, Settings, withoutTracing } from '../../../platform';
-import { ReservedPools } from '../../../platform/database';
-import {
-  BulkRevocationService,
-  RevocationService,
-  type RevocationTransaction,
-} from '../../authorizations';
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import { type BackgroundTask, BackgroundTasks, Clock, Log, Pacer } from '../../../platform';
+import { Database } from '../../../platform/database';
+import { BulkRevocationService } from '../../authorizations';
 import { bulkFilterOf } from '../bulk-filter';
 import { RevocationJob } from './revocation-job.entity';
 
@@ -18,52 +14,39 @@ const POLL_MS = 1000;
  * worker can take the next step.
  */
 @Injectable()
-export class RevocationJobWorker implements OnModuleDestroy {
-  private running?: Promise<void>;
-  private stopped = false;
+export class RevocationJobWorker {
+  private readonly task: BackgroundTask;
 
   constructor(
     private readonly bulk: BulkRevocationService,
-    private readonly revocations: RevocationService,
-    private readonly pools: ReservedPools,
+    private readonly database: Database,
     private readonly pacer: Pacer,
-    private readonly settings: Settings,
     private readonly clock: Clock,
     private readonly log: Log,
-  ) {}
-
-  @Interval(POLL_MS)
-  wake(): void {
-    if (!this.settings.serve.has('worker')) return;
-    this.running ??= withoutTracing(() => this.run())
-      .catch((error: unknown) => {
-        this.log.warn({ error }, 'cannot read the revocation jobs');
-      })
-      .finally(() => (this.running = undefined));
+    tasks: BackgroundTasks,
+  ) {
+    this.task = tasks.every('revocation jobs', POLL_MS, (signal) => this.takeTurns(signal));
   }
 
-  async onModuleDestroy(): Promise<void> {
-    this.stopped = true;
-    await this.running;
+  wake(): void {
+    this.task.wake();
   }
 
   /** Jobs take turns, so that a large merchant's job does not hold up one for a stolen phone. */
-  private async run(): Promise<void> {
-    for (let hasMore = true; hasMore && !this.stopped;) {
-      hasMore = false;
-      const jobs = await this.pools.core.manager.find(RevocationJob, {
-        select: { id: true },
-        where: { state: 'RUNNING' },
-      });
-      for (const { id } of jobs) hasMore = (await this.tryStep(id)) || hasMore;
-    }
+  private async takeTurns(signal: AbortSignal): Promise<void> {
+    const jobs = await this.database.unbindingWork.find(RevocationJob, {
+      select: { id: true },
+      where: { state: 'RUNNING' },
+    });
+    for (const { id } of jobs) if (!signal.aborted && (await this.tryStep(id))) this.wake();
   }
 
   private async tryStep(id: string): Promise<boolean> {
-    if (this.stopped) return false;
     try {
       return await this.pacer.step(() =>
-        this.revocations.transaction((writing) => this.step(id, writing), this.pools.core),
+        this.database.transaction(this.database.unbindingWork, (transaction) =>
+          this.step(id, transaction),
+        ),
       );
     } catch (error) {
       this.log.warn(
@@ -75,8 +58,8 @@ export class RevocationJobWorker implements OnModuleDestroy {
   }
 
   /** Returns true if the next step can follow at once. A job that must wait gets the next poll. */
-  private async step(id: string, writing: RevocationTransaction): Promise<boolean> {
-    const job = await writing.transaction.findOne(RevocationJob, {
+  private async step(id: string, transaction: EntityManager): Promise<boolean> {
+    const job = await transaction.findOne(RevocationJob, {
       where: { id, state: 'RUNNING' },
       lock: { mode: 'pessimistic_write', onLocked: 'skip_locked' },
     });
@@ -87,10 +70,10 @@ export class RevocationJobWorker implements OnModuleDestroy {
       bulkFilterOf(job),
       { source: 'BACK_OFFICE', actor, operator, reason },
       job.resumeBefore ?? undefined,
-      writing,
+      transaction,
     );
     const now = this.clock.now();
-    await writing.transaction.update(RevocationJob, id, {
+    await transaction.update(RevocationJob, id, {
       revoked: job.revoked + revoked,
       remaining: remaining ?? Math.max(0, job.remaining - revoked),
       resumeBefore: next ?? null,

@@ -1,5 +1,6 @@
-import { Body, Controller, Get, HttpCode, Param, Post, Query } from '@nestjs/common';
+import { Body, Controller, Get, HttpCode, Param, Post, Query, Res } from '@nestjs/common';
 import { ApiAcceptedResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
 import { AccessLog } from '../../../platform';
 import { Identity, InternalRoute } from '../../../platform/auth';
 import {
@@ -12,12 +13,13 @@ import {
 } from '../../../platform/http';
 import { BulkFilterDto } from '../back-office.dto';
 import {
+  CanceledJobView,
   RevocationJobDto,
   RevocationJobsQuery,
   RevocationJobView,
   RevocationPreview,
 } from './revocation-job.dto';
-import { JobNotFound, RevocationJobsService } from './revocation-jobs.service';
+import { JobIdTaken, JobNotFound, RevocationJobsService } from './revocation-jobs.service';
 
 @CoreController()
 @InternalRoute('operate')
@@ -41,11 +43,16 @@ export class RevocationJobsController {
   @HttpCode(202)
   @ApiOperation({ summary: "Have a worker revoke all of a customer's or a merchant's records" })
   @ApiAcceptedResponse({ type: RevocationJobView })
-  start(
+  @ApiOkResponse({ type: RevocationJobView, description: 'An earlier call started this job.' })
+  @ApiErrors(new JobIdTaken())
+  async start(
     @Body() order: RevocationJobDto,
     @Identity() caller: InternalCaller,
+    @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<RevocationJobView> {
-    return this.jobs.start(order, caller);
+    const { job, isNew } = await this.jobs.start(order, caller);
+    reply.status(isNew ? 202 : 200);
+    return job;
   }
 
   @Get()
@@ -76,12 +83,12 @@ export class RevocationJobsController {
   @Post(':id/cancel')
   @HttpCode(200)
   @ApiOperation({ summary: 'Stop a revocation job. What it has revoked stays revoked' })
-  @ApiOkResponse({ type: RevocationJobView, description: '`CANCELED`, or `DONE` if it had ended.' })
+  @ApiOkResponse({ type: CanceledJobView, description: '`CANCELED`, or `DONE` if it had ended.' })
   @ApiErrors(new JobNotFound())
   async cancel(
     @Param('id') id: string,
     @Identity() caller: InternalCaller,
-  ): Promise<RevocationJobView> {
+  ): Promise<CanceledJobView> {
     const job = await this.jobs.cancel(id, caller);
     this.logAccess(caller, [job]);
     return job;

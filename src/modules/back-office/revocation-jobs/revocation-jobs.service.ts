@@ -1,9 +1,10 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
 import { isUUID } from 'class-validator';
 import { Repository } from 'typeorm';
 import { v7 as uuid } from 'uuid';
-import { Clock, DomainError } from '../../../platform';
+import { Clock, DomainError, InvalidInput } from '../../../platform';
 import { type InternalCaller, type Page, readPage } from '../../../platform/http';
 import {
   AuthorizationsService,
@@ -14,6 +15,7 @@ import {
 import type { BulkFilterDto } from '../back-office.dto';
 import { bulkFilterOf } from '../bulk-filter';
 import {
+  type CanceledJobView,
   type RevocationJobDto,
   type RevocationJobsQuery,
   RevocationJobView,
@@ -25,6 +27,12 @@ import { RevocationJobWorker } from './revocation-job.worker';
 export class JobNotFound extends DomainError {
   constructor() {
     super('not-found', 'JOB_NOT_FOUND', 'There is no such job.');
+  }
+}
+
+export class JobIdTaken extends DomainError {
+  constructor() {
+    super('conflict', 'JOB_ID_TAKEN', 'A job for another customer or merchant has this id.');
   }
 }
 
@@ -50,27 +58,42 @@ export class RevocationJobsService {
     return { ...counts, authCodes, unknownFields: await this.previews.unknownFields(filter) };
   }
 
-  async start(order: RevocationJobDto, caller: InternalCaller): Promise<RevocationJobView> {
+  async start(
+    order: RevocationJobDto,
+    caller: InternalCaller,
+  ): Promise<{ job: RevocationJobView; isNew: boolean }> {
+    const { id = uuid() } = order;
+    // Jobs are listed in the order of their ids, and only this version sorts by age.
+    if (!isUUID(id, 7)) throw InvalidInput.of('id', 'must be a UUIDv7');
     const filter = bulkFilterOf(order);
     const matched = await this.countUnrevoked(filter);
-    const id = uuid();
-    await this.jobs.insert({
-      id,
-      state: 'RUNNING',
-      ...filter,
-      unknownFields: await this.previews.unknownFields(filter),
-      reason: order.reason,
-      actor: caller.name,
-      operator: caller.person ?? order.operator,
-      matched,
-      revoked: 0,
-      remaining: matched,
-      createdAt: this.clock.now(),
-      progressedAt: this.clock.now(),
-    });
-    const started = await this.get(id);
+    const inserted = await this.jobs
+      .createQueryBuilder()
+      .insert()
+      .values({
+        id,
+        state: 'RUNNING',
+        ...filter,
+        unknownFields: await this.previews.unknownFields(filter),
+        reason: order.reason,
+        actor: caller.name,
+        operator: caller.person ?? order.operator,
+        matched,
+        revoked: 0,
+        remaining: matched,
+        createdAt: this.clock.now(),
+        progressedAt: this.clock.now(),
+      })
+      .orIgnore()
+      .returning('id')
+      .execute();
+    const isNew = (inserted.raw as unknown[]).length > 0;
+    // The first call's commit can be visible here before the standby has it.
+    if (!isNew) await this.durability.waitUntilDurable();
+    const job = await this.get(id);
+    if (!isDeepStrictEqual(bulkFilterOf(job), filter)) throw new JobIdTaken();
     this.worker.wake();
-    return started;
+    return { job, isNew };
   }
 
   list(query: RevocationJobsQuery): Promise<Page<RevocationJobView>> {
@@ -88,7 +111,7 @@ export class RevocationJobsService {
   }
 
   /** The update waits for a step that is under way, so nothing is revoked after this resolves. */
-  async cancel(id: string, caller: InternalCaller): Promise<RevocationJobView> {
+  async cancel(id: string, caller: InternalCaller): Promise<CanceledJobView> {
     const job = await this.get(id);
     const { affected } = await this.jobs.update(
       { id, state: 'RUNNING' },
@@ -98,7 +121,7 @@ export class RevocationJobsService {
     if (affected) {
       await this.jobs.update(id, { remaining: await this.countUnrevoked(bulkFilterOf(job)) });
     }
-    return this.get(id);
+    return Object.assign(await this.get(id), { changed: Boolean(affected) });
   }
 
   private countUnrevoked(filter: BulkFilter): Promise<number> {

@@ -10,14 +10,20 @@ import { SubscribeToSeveralTypes1797984000000 } from './1797984000000-subscribe-
 import { CreateDamagedRecords1798070400000 } from './1798070400000-create-damaged-records';
 import { TrackTokensForNotices1798070400000 } from './1798070400000-track-tokens-for-notices';
 import { IndexUnrevokedByMerchant1798070401000 } from './1798070401000-index-unrevoked-by-merchant';
-import { AddErasure1798200000000 } from './1798200000000-add-erasure';
-import { CreateRevocationJobs1798300000000 } from './1798300000000-create-revocation-jobs';
-import { KeepLastRefusal1798300001000 } from './1798300001000-keep-last-refusal';
 import { DiscardDeliveries1798100000000 } from './1798100000000-discard-deliveries';
 import { TrackCrashesPausesAndRetirements1798100001000 } from './1798100001000-track-crashes-pauses-and-retirements';
 import { IndexDeliveries1798100009000 } from './1798100009000-index-deliveries';
+import { AddErasure1798200000000 } from './1798200000000-add-erasure';
+import { CreateRevocationJobs1798300000000 } from './1798300000000-create-revocation-jobs';
+import { KeepLastRefusal1798300001000 } from './1798300001000-keep-last-refusal';
 import { IndexEvents1798300002000 } from './1798300002000-index-events';
 import { LinkEventsToTraces1798400000000 } from './1798400000000-link-events-to-traces';
+import { CreateReceipts1798500000000 } from './1798500000000-create-receipts';
+import { KeepEarlierConfirmations1798500001000 } from './1798500001000-keep-earlier-confirmations';
+import { IndexTokensByRecord1798500002000 } from './1798500002000-index-tokens-by-record';
+import { AddJournal1798500003000 } from './1798500003000-add-journal';
+import { TrackErasedStores1798500004000 } from './1798500004000-track-erased-stores';
+import { IndexEventsByOperator1798500009000 } from './1798500009000-index-events-by-operator';
 
 export const MIGRATIONS = [
   CreateAuthorizations1797724800000,
@@ -40,4 +46,10 @@ export const MIGRATIONS = [
   IndexDeliveries1798100009000,
   IndexEvents1798300002000,
   LinkEventsToTraces1798400000000,
+  IndexEventsByOperator1798500009000,
+  CreateReceipts1798500000000,
+  KeepEarlierConfirmations1798500001000,
+  IndexTokensByRecord1798500002000,
+  AddJournal1798500003000,
+  TrackErasedStores1798500004000,
 ];

@@ -4,7 +4,7 @@ import {
   HealthCheckService,
   type HealthIndicatorResult,
 } from '@nestjs/terminus';
-import { ON_PRIMARY, ReservedPools } from '../../database';
+import { Database, ON_PRIMARY } from '../../database';
 import { withDeadline } from '../../deadline';
 import { DomainError } from '../../errors';
 
@@ -39,7 +39,7 @@ export class Readiness {
   /** @internal */
   constructor(
     private readonly health: HealthCheckService,
-    private readonly pools: ReservedPools,
+    private readonly database: Database,
   ) {}
 
   /** The instance is not ready while this Terminus indicator is down, throws, or takes over 3 s. */
@@ -54,7 +54,7 @@ export class Readiness {
   async assert(): Promise<void> {
     if (this.isShuttingDown) throw new ShuttingDown();
     await Promise.all([
-      this.pools.checks.query(`SELECT WHERE ${ON_PRIMARY}`),
+      this.database.checks.query(`SELECT WHERE ${ON_PRIMARY}`),
       this.health.check(this.indicators).catch(notReady),
     ]);
   }

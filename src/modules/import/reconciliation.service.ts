@@ -1,0 +1,139 @@
+import { Injectable } from '@nestjs/common';
+import { Any, DataSource, type EntityManager } from 'typeorm';
+import { Clock } from '../../platform';
+import {
+  Authorization,
+  AuthorizationsService,
+  DurabilityService,
+  hashToken,
+  RecordWriter,
+  RegistrationStore,
+  TokenLookup,
+} from '../authorizations';
+import { openRows, type ReadingObserver, type ReadingOptions } from './row-source';
+import type { GoodRow } from './values/row-reader';
+
+const PAGE_SIZE = 1000;
+
+// The ids that the file has are kept in a temporary table, so that memory stays flat.
+const CREATE_TABLE = 'CREATE TEMPORARY TABLE in_file (id uuid) ON COMMIT DROP';
+const ADD_IDS = 'INSERT INTO in_file SELECT unnest($1::uuid[])';
+const FIND_MISSING = `
+  ANALYZE in_file;
+  DECLARE missing NO SCROLL CURSOR FOR SELECT id FROM authorizations AS a
+  WHERE revoked_at IS NULL AND NOT EXISTS (SELECT FROM in_file WHERE id = a.id)`;
+
+export interface Difference {
+  kind:
+    | 'LIVE_IN_FILE_ENDED_HERE'
+    | 'ENDED_IN_FILE_LIVE_HERE'
+    /** The record is live on both sides, but its current access token is not the row's. */
+    | 'OTHER_TOKEN_HERE'
+    | 'ONLY_IN_FILE'
+    | 'ONLY_HERE';
+  line?: number;
+  authorizationId?: string;
+}
+
+interface ReconciliationObserver extends ReadingObserver {
+  /** The comparison waits for this call. `rows` is how many rows of the file it has compared. */
+  compared(differences: Difference[], rows: number, fraction?: number): Promise<void>;
+}
+
+/** Compares another system's export with the records here. It changes nothing. */
+@Injectable()
+export class ReconciliationService {
+  constructor(
+    private readonly tokens: TokenLookup,
+    private readonly store: RegistrationStore,
+    private readonly writer: RecordWriter,
+    private readonly authorizations: AuthorizationsService,
+    private readonly durability: DurabilityService,
+    private readonly database: DataSource,
+    private readonly clock: Clock,
+  ) {}
+
+  async reconcile(
+    path: string,
+    options: ReadingOptions,
+    observer: ReconciliationObserver,
+  ): Promise<void> {
+    // The list says which records have ended, which a database that is behind would get wrong.
+    await this.durability.waitIfAnyRevoked([]);
+    const file = await openRows(path, options, observer, this.clock);
+    await this.database.transaction(async (transaction) => {
+      // This locks no record, so it may wait as long as it likes for a slow file or reader.
+      await transaction.query('SET LOCAL idle_in_transaction_session_timeout = 0');
+      await transaction.query(CREATE_TABLE);
+
+      let rowCount = 0;
+      for await (const rows of file.pieces) {
+        for (const row of rows) if ('problems' in row) observer.refused(row);
+        const differences = await this.compare(
+          rows.filter((row) => 'registration' in row),
+          transaction,
+        );
+        await observer.compared(differences, (rowCount += rows.length), file.fractionRead());
+      }
+
+      await transaction.query(FIND_MISSING);
+      for (;;) {
+        options.signal?.throwIfAborted();
+        const page = await transaction.query<{ id: string }[]>(`FETCH ${PAGE_SIZE} FROM missing`);
+        if (page.length === 0) return;
+        await observer.compared(
+          await this.onlyHere(
+            page.map(({ id }) => id),
+            transaction,
+          ),
+          rowCount,
+        );
+      }
+    });
+  }
+
+  private async compare(rows: GoodRow[], transaction: EntityManager): Promise<Difference[]> {
+    const find = async (kind: 'access' | 'refresh', some: GoodRow[]) => {
+      const hashes = some.map(({ registration }) =>
+        hashToken(kind, registration[`${kind}Token`] ?? ''),
+      );
+      const matches = await this.tokens.findAll(hashes, transaction);
+      return new Map(some.map((row, index) => [row, matches[index]]));
+    };
+    const byAccess = await find('access', rows);
+    const unknown = rows.filter((row) => !byAccess.get(row));
+    const byRefresh = await find('refresh', unknown);
+    const canceled = await this.canceledEarly(unknown, transaction);
+
+    const matches = rows.map((row) => byAccess.get(row) ?? byRefresh.get(row));
+    await transaction.query(ADD_IDS, [matches.flatMap((match) => match?.id ?? [])]);
+    return rows.flatMap((row, index) => {
+      const match = matches[index];
+      const isEndedHere = canceled.has(row) || match?.isRevoked;
+      const at = { line: row.line, authorizationId: match?.id };
+      if (!row.revokedAt && isEndedHere) return { kind: 'LIVE_IN_FILE_ENDED_HERE', ...at };
+      if (!match) return { kind: 'ONLY_IN_FILE', ...at };
+      if (row.revokedAt) return match.isRevoked ? [] : { kind: 'ENDED_IN_FILE_LIVE_HERE', ...at };
+      return byAccess.get(row)?.isReplaced === false ? [] : { kind: 'OTHER_TOKEN_HERE', ...at };
+    });
+  }
+
+  private async canceledEarly(
+    rows: GoodRow[],
+    transaction: EntityManager,
+  ): Promise<Set<GoodRow | undefined>> {
+    const byArrival = new Map(rows.map((row) => [this.writer.prepare(row.registration), row]));
+    const canceled = await this.store.findCanceledEarly([...byArrival.keys()], transaction);
+    return new Set(canceled.map((arrival) => byArrival.get(arrival)));
+  }
+
+  /** A record whose tokens have all expired is not live, so the file need not have it. */
+  private async onlyHere(ids: string[], transaction: EntityManager): Promise<Difference[]> {
+    const records = await transaction.findBy(Authorization, { id: Any(ids) });
+    return records
+      .filter(
+        (record) => !record.hasExpired(this.clock.now()) || this.authorizations.isRenewable(record),
+      )
+      .map(({ id }) => ({ kind: 'ONLY_HERE', authorizationId: id }));
+  }
+}

@@ -23,6 +23,13 @@ module.exports = defineConfig(
     },
   },
   {
+    files: ['web/console/*'],
+    // A handler in JSX is clearest as a one-line arrow, whatever it returns.
+    rules: {
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+    },
+  },
+  {
     files: ['web/{wallet,shared}/**/*.ts'],
     plugins: { webviews: { rules: { 'no-newer-api': noNewerApi } } },
     rules: {

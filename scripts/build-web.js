@@ -1,5 +1,6 @@
 // Bundles each page in web/ into dist/web. Types are checked by `npm run typecheck`.
-const { cpSync } = require('node:fs');
+const { execFileSync } = require('node:child_process');
+const { cpSync, existsSync } = require('node:fs');
 const { buildSync } = require('esbuild');
 const { OLDEST } = require('./old-webviews');
 
@@ -29,4 +30,15 @@ for (const [page, { entries, target = CURRENT_BROWSERS }] of Object.entries(PAGE
     format: 'esm',
     charset: 'utf8',
   });
+}
+
+// The console's types for the API. An image is built without docs/, and checks no types.
+if (existsSync('docs/openapi.json')) {
+  const generator = 'node_modules/openapi-typescript/bin/cli.js';
+  execFileSync(process.execPath, [
+    generator,
+    'docs/openapi.json',
+    '-o',
+    'dist/web/api-schema.d.ts',
+  ]);
 }

@@ -18,8 +18,10 @@ export const AWKWARD_NAMES = {
 };
 
 function findChromium() {
-  const onPath = process.env.PATH.split(delimiter).flatMap((folder) =>
-    ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)),
+  // The headless shell comes first, because it opens a page much faster than the whole browser.
+  const names = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome'];
+  const onPath = names.flatMap((name) =>
+    process.env.PATH.split(delimiter).map((folder) => join(folder, name)),
   );
   const found = process.env.CHROMIUM_PATH ?? onPath.find(existsSync);
   if (!found) throw new Error('No Chromium on PATH. Install it, or set CHROMIUM_PATH.');
@@ -41,7 +43,8 @@ export function useBrowser() {
 
   /** Chromium itself logs each refused request. `refusal` matches the ones that the test provokes. */
   return async ({ refusal = undefined, ...options }) => {
-    const page = await browser.newPage({ locale: 'en-GB', ...options });
+    const context = await browser.newContext({ locale: 'en-GB', ...options });
+    const page = await context.newPage();
     page.setDefaultTimeout(15_000);
     page.on('console', (message) => {
       const text = message.text();
@@ -54,17 +57,22 @@ export function useBrowser() {
   };
 }
 
+/** Only these of axe's rules depend on colours, so the dark page needs no others. */
+const COLOUR_RULES = ['color-contrast', 'link-in-text-block'];
+
 /** Checks the page in light and dark, and leaves a picture of each in screenshots/. */
-export async function inspect(page, name) {
-  await page.evaluate(axe);
+export async function inspect(page, name, failingImpacts = ['serious', 'critical']) {
+  if (!(await page.evaluate('"axe" in window'))) await page.evaluate(axe);
   for (const colorScheme of ['dark', 'light']) {
     await page.emulateMedia({ colorScheme });
     await page.screenshot({ path: `screenshots/${name}.${colorScheme}.png`, caret: 'initial' });
-    const { violations } = await page.evaluate('axe.run({ iframes: false })');
-    const serious = violations
-      .filter(({ impact }) => impact === 'serious' || impact === 'critical')
+    const runOnly = colorScheme === 'dark' ? COLOUR_RULES : undefined;
+    const options = JSON.stringify({ iframes: false, resultTypes: ['violations'], runOnly });
+    const violations = await page.evaluate(`axe.run(${options}).then((all) => all.violations)`);
+    const failures = violations
+      .filter(({ impact }) => failingImpacts.includes(impact))
       .map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
-    expect(serious).toEqual([]);
+    expect(failures).toEqual([]);
   }
   const overflow = 'document.documentElement.scrollWidth - document.documentElement.clientWidth';
   expect(await page.evaluate(overflow)).toBe(0);

@@ -1,15 +1,18 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { freePort } from '../../dist/tools/sandbox';
 import { startTestService } from '../../dist/tools/testing';
+import { times } from '../support';
 import { inspect as inspectPage, useBrowser } from './browser';
 
 const BOTH = ['support', 'operate'];
 const ROLES = {
   mei: BOTH,
   renewing: BOTH,
+  'alexandra.wongsakul': [...BOTH, 'privacy'],
   sam: ['support'],
   olu: ['operate'],
   pia: ['privacy'],
@@ -17,11 +20,10 @@ const ROLES = {
 };
 
 /** As for any page, and with no finding of axe's at all, however minor. */
-export async function inspect(page, name) {
-  await inspectPage(page, name);
-  const { violations } = await page.evaluate('axe.run()');
-  expect(violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`)).toEqual([]);
-}
+export const inspect = (page, name) =>
+  inspectPage(page, name, ['minor', 'moderate', 'serious', 'critical']);
+
+export const recordOf = ({ id }) => `#/authorizations/${id}`;
 
 /** Strips `/desk` from each path, as a proxy with a path prefix does. */
 async function startProxy(target) {
@@ -41,6 +43,8 @@ async function startProxy(target) {
 export function useDesk() {
   const newPage = useBrowser();
   let provider, proxy;
+  /** The provider's cookies for each user, which spare later tests its sign-in form. */
+  const sessions = new Map();
 
   const desk = {
     service: undefined,
@@ -51,8 +55,9 @@ export function useDesk() {
     urls: [],
 
     async open(url = desk.home, options = {}) {
-      const viewport = { width: 1200, height: 800 };
+      const viewport = { width: 1280, height: 800 };
       desk.page = await newPage({ viewport, timezoneId: 'Asia/Singapore', ...options });
+      await desk.page.clock.install();
       desk.urls = [];
       desk.page.on('request', (sent) => desk.urls.push(sent.url()));
       desk.page.on('framenavigated', (frame) => desk.urls.push(frame.url()));
@@ -67,9 +72,18 @@ export function useDesk() {
     },
 
     async signIn(user, address = '', options = {}) {
-      await desk.open(desk.home + address, options);
-      await desk.logIn(user);
-      return desk.page;
+      const storageState = { cookies: sessions.get(user) ?? [], origins: [] };
+      const page = await desk.open(desk.home + address, { storageState, ...options });
+      await page.getByLabel('User', { exact: true }).or(desk.button('Sign out')).waitFor();
+      if (!page.url().startsWith(desk.home)) {
+        await desk.logIn(user);
+        const cookies = await page.context().cookies();
+        sessions.set(
+          user,
+          cookies.filter(({ name }) => name.startsWith('_session')),
+        );
+      }
+      return page;
     },
 
     async expireTokens() {
@@ -81,6 +95,51 @@ export function useDesk() {
     button: (name) => desk.page.getByRole('button', { name, exact: true }),
     press: (name) => desk.button(name).click(),
     sees: (text) => desk.page.getByText(text).first().waitFor(),
+
+    follow: (name) => desk.page.getByRole('link', { name }).first().click(),
+    fill: (label, text) => desk.page.getByLabel(label).fill(text),
+
+    /** As `sees`, for what the console must find out by itself. It moves the page's clock on. */
+    async soon(text) {
+      const shown = desk.page.getByText(text).first();
+      for (let tries = 0; tries < 40 && !(await shown.isVisible()); tries++) {
+        await desk.page.clock.fastForward(3000);
+        await shown.waitFor({ timeout: 400 }).catch(() => undefined);
+      }
+      await shown.waitFor({ timeout: 1000 });
+    },
+
+    /** A hidden tab reads nothing by itself, so a test can also use this to act on a stale page. */
+    setVisibility: (state) =>
+      desk.page.evaluate(`
+        Object.defineProperty(document, 'visibilityState', { value: '${state}', configurable: true });
+        document.dispatchEvent(new Event('visibilitychange', { bubbles: true }));`),
+
+    /** The service gets the next such request, but the page never gets the answer. */
+    loseAnswerTo: (url) =>
+      desk.page.route(url, (route) => route.fetch().then(() => route.abort()), { times: 1 }),
+
+    async download(name) {
+      const [file] = await Promise.all([desk.page.waitForEvent('download'), desk.press(name)]);
+      return readFileSync(await file.path(), 'utf8');
+    },
+
+    /** Revokes while Alipay+ refuses the notices for good, as it then does until the test ends. */
+    async park(count, fields = {}) {
+      const { service } = desk;
+      service.alipay.behaviour = 'fail';
+      const bindings = await times(count, () => service.bind(fields));
+      await Promise.all(bindings.map((binding) => service.revoke(binding, 'A complaint')));
+      await service.settle();
+      return bindings;
+    },
+
+    async inspectWideAndNarrow(name) {
+      await desk.page.setViewportSize({ width: 360, height: 1100 });
+      await inspect(desk.page, `${name}-narrow`);
+      await desk.page.setViewportSize({ width: 1280, height: 800 });
+      await inspect(desk.page, name);
+    },
 
     async search(term) {
       await desk.page.getByRole('searchbox').fill(term);

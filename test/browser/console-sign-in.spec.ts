@@ -1,13 +1,14 @@
 import { join } from 'node:path';
 import { readEnvFile, Settings } from '../../dist/platform';
-import { startSandbox } from '../../dist/tools/sandbox';
+import { freePort, startSandbox } from '../../dist/tools/sandbox';
 import { startTestService } from '../../dist/tools/testing';
 import { caseFile, useFolder } from '../support';
 import { inspect, useDesk } from './console-desk';
+import { startGlewlwyd } from './console-glewlwyd';
 
 const desk = useDesk();
 const folder = useFolder();
-const { press, sees, button } = desk;
+const { press, sees, button, follow, fill } = desk;
 
 const stored = (page) => page.evaluate('[{ ...localStorage }, { ...sessionStorage }]');
 
@@ -83,6 +84,66 @@ it('keeps a half-written reason through an expired sign-in', async () => {
   expect((await caseFile(desk.service, binding)).revocation.reason).toBe('Charged twice in May');
 });
 
+it('keeps every other reason and search term through an expired sign-in', async () => {
+  const [{ customerId }] = await desk.park(1);
+  const page = await desk.signIn('alexandra.wongsakul', '', { refusal: /401/ });
+  await desk.search(customerId);
+  await follow('Privacy');
+  await fill('Customer id', customerId);
+  await press('Look up');
+  await page.getByRole('heading', { name: 'Erase this customer' }).waitFor();
+  await follow('Deliveries');
+  await page.getByText('Discard…').click();
+  const typed = [
+    ['Deliveries', 'Reason'],
+    ['Privacy', 'Reason'],
+    ['Revoke all', 'Reason'],
+    ['Revoke all', 'Customer id'],
+    ['Activity', 'Person or key'],
+  ];
+  const open = async (name) => {
+    await follow(name);
+    await page.getByRole('heading', { name, level: 1 }).waitFor();
+  };
+  for (const [name, label] of typed) await open(name).then(() => fill(label, `${name} ${label}`));
+  await desk.expireTokens();
+  await desk.soon('Your sign-in has expired');
+  await Promise.all([page.waitForEvent('load'), press('Sign in again')]);
+
+  for (const [name, label] of typed) {
+    await open(name);
+    expect(await page.getByLabel(label).inputValue()).toBe(`${name} ${label}`);
+  }
+  await follow('Search');
+  await sees('1 authorization');
+  expect(await stored(page)).toEqual([{}, {}]);
+  desk.service.alipay.behaviour = 'healthy';
+  await follow('Deliveries');
+  await press('Replay');
+  await sees('Nothing is parked');
+});
+
+it('signs out of every tab', async () => {
+  const { id } = await desk.service.bind();
+  const page = await desk.signIn('mei');
+  const other = await page.context().newPage();
+  await other.goto(`${desk.home}#/authorizations/${id}`);
+  await other.getByLabel('Reason').fill('Not for the next person');
+  await press('Sign out');
+  await other.getByText('You have signed out').waitFor();
+  expect(await stored(other)).toEqual([{}, { 'signed-out': '' }]);
+});
+
+it('keeps "Sign out" in the first row, with every role and a long name', async () => {
+  const page = await desk.signIn('alexandra.wongsakul');
+  for (const width of [1280, 1024, 768]) {
+    await page.setViewportSize({ width, height: 650 });
+    const title = await page.getByText('Auto Debit support').boundingBox();
+    expect((await button('Sign out').boundingBox()).y).toBeLessThan(title.y);
+  }
+  await desk.inspectWideAndNarrow('console-all-roles');
+});
+
 it('renews an expired token unnoticed, when the provider gives a refresh token', async () => {
   const { customerId } = await desk.service.bind();
   await desk.signIn('renewing', '', { refusal: /401/ });
@@ -125,6 +186,8 @@ it('shows operate no control that needs support', async () => {
 
   await page.goto(`${desk.home}#/authorizations/${crypto.randomUUID()}`);
   await sees('It needs the role support');
+  await follow('parked deliveries');
+  await sees('No parked delivery matches the filter');
 });
 
 it('tells somebody with no role what to ask for', async () => {
@@ -152,6 +215,46 @@ it("works behind a proxy's path prefix", async () => {
   await desk.search(customerId);
   await sees('1 authorization');
   expect(page.url()).toBe(desk.prefixedHome);
+});
+
+it('signs in at Glewlwyd, which demands a nonce', async () => {
+  const [port, clientId, audience] = [
+    await freePort(),
+    'console',
+    'https://auto-debit.example/api',
+  ];
+  const service = await startTestService({
+    environment: {
+      STAFF_OIDC_ISSUER: `http://127.0.0.1:${port}/api/oidc`,
+      STAFF_OIDC_CLIENT_ID: clientId,
+      STAFF_JWT_AUDIENCE: audience,
+      STAFF_OIDC_SCOPE: 'openid support',
+      STAFF_ROLES_CLAIM: 'scope',
+    },
+  });
+  const home = `${service.url}/console/`;
+  const user = { username: 'mei', password: crypto.randomUUID(), email: 'mei@wallet.example' };
+  let glewlwyd;
+  try {
+    glewlwyd = await startGlewlwyd({ folder, port, clientId, audience, home, user });
+    const { id } = await service.bind();
+    const page = await desk.open(`${home}#/authorizations/${id}`, { refusal: /401|404/ });
+    await page.locator('#username').fill(user.username);
+    await page.locator('#password').fill(user.password);
+    await press('OK');
+    await page.locator('#grant-support').check();
+    await Promise.all([page.waitForResponse('**/auth/grant/console*'), press('Grant access')]);
+    const answered = page.waitForResponse('**/token').then((answer) => answer.json());
+    await page.getByTitle('Continue to client application').click();
+    await sees('What to tell the customer');
+    await sees(user.email);
+
+    const headers = { authorization: `Bearer ${(await answered).id_token}` };
+    expect((await fetch(`${service.url}/internal/v1/me`, { headers })).status).toBe(401);
+  } finally {
+    glewlwyd?.kill();
+    await service.stop();
+  }
 });
 
 it('says how to turn it on', async () => {

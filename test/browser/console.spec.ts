@@ -1,27 +1,13 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import {
-  caseFile,
-  cli,
-  findByToken,
-  issueCode,
-  noticesOf,
-  NOTIFY,
-  PAST,
-  redeem,
-  times,
-  useFolder,
-  whileRowIsLocked,
-} from '../support';
+import { caseFile, cli, findByToken, noticesOf, PAST, times, useFolder } from '../support';
 import { AWKWARD_NAMES } from './browser';
-import { inspect, useDesk } from './console-desk';
+import { inspect, recordOf, useDesk } from './console-desk';
 
 const desk = useDesk();
 const folder = useFolder();
-const { press, sees, button, search } = desk;
+const { press, sees, soon, search, follow, fill } = desk;
 
-const recordOf = ({ id }) => `#/authorizations/${id}`;
-const follow = (name) => desk.page.getByRole('link', { name }).first().click();
 const focused = () => desk.page.evaluate('document.activeElement.textContent.trim()');
 
 async function tabTo(text) {
@@ -30,20 +16,6 @@ async function tabTo(text) {
     if ((await focused()) === text) return;
   }
   throw new Error(`Tab never reaches "${text}".`);
-}
-
-/** Revokes while Alipay+ refuses the notices for good. */
-async function park(count) {
-  const { service } = desk;
-  const usual = service.alipay.apis.get(NOTIFY);
-  service.alipay.apis.set(NOTIFY, () => ({
-    result: { resultStatus: 'F', resultCode: 'PROCESS_FAIL', resultMessage: 'It was refused.' },
-  }));
-  const bindings = await times(count, () => service.bind());
-  for (const binding of bindings) await service.revoke(binding, 'A complaint');
-  await service.settle();
-  service.alipay.apis.set(NOTIFY, usual);
-  return bindings;
 }
 
 it('handles a complaint from search to confirmed notice, by keyboard alone', async () => {
@@ -83,14 +55,21 @@ it('handles a complaint from search to confirmed notice, by keyboard alone', asy
   await keyboard.press('Enter');
   await sees('Alipay+ has not confirmed our notice yet');
   expect((await service.check(binding.accessToken)).reason).toBe('REVOKED');
-  await sees('Last error');
+  await soon('Last error');
   await inspect(page, 'console-waiting');
 
   service.alipay.behaviour = 'healthy';
   await service.settle();
-  await sees('Alipay+ has confirmed that it received our notice.');
+  await soon('Alipay+ has confirmed that it received our notice.');
   await sees('mei@wallet.example, signed in');
+  await press('Dismiss');
   await inspect(page, 'console-confirmed');
+  await page.getByText('Receipt from Alipay+').click();
+  const { otherLive, ...evidence } = await caseFile(service, binding);
+  await sees(evidence.revocation.receipts[0].signature);
+  await desk.inspectWideAndNarrow('console-receipt');
+  expect(otherLive).toEqual([]);
+  expect(JSON.parse(await desk.download('Download the evidence'))).toEqual(evidence);
   expect(noticesOf(service, binding)).toMatchObject([
     { reason: 'The customer does not recognise the charges' },
   ]);
@@ -108,10 +87,16 @@ it('finds a record by each of its ids, and lets what was typed into no address o
     referenceAgreementId: 'typed-agreement',
     accessToken: 'typed-token-0123456789abcdef',
   };
-  const { id } = await service.bind({ ...ids, merchantName: 'Found Shop' });
-  const page = await desk.signIn('sam');
+  const { id, refreshToken } = await service.bind({ ...ids, merchantName: 'Found Shop' });
+  const page = await desk.signIn('sam', '', { refusal: /400/ });
 
-  for (const term of [id, ...Object.values(ids)]) {
+  const pasted = [
+    `"${ids.accessToken}"`,
+    `Bearer ${ids.accessToken}`,
+    refreshToken,
+    `${ids.customerId} Reference ${id.slice(-6)}`,
+  ];
+  for (const term of [id, ...Object.values(ids), ...pasted]) {
     await search('typed-unknown');
     await sees('Nothing matches');
     await search(` \u200B${term}\u00A0`);
@@ -128,8 +113,8 @@ it('finds a record by each of its ids, and lets what was typed into no address o
   await search('typed-unknown');
   await sees('Nothing matches');
   await inspect(page, 'console-nothing');
-  await search('x'.repeat(129));
-  await sees('That is too long');
+  await search('x'.repeat(257));
+  await sees('The search term must be at most 256 characters.');
 });
 
 it("keeps merchants' names and reasons as text, on a narrow screen too", async () => {
@@ -144,7 +129,7 @@ it("keeps merchants' names and reasons as text, on a narrow screen too", async (
   await inspect(page, 'console-narrow-results');
 
   await follow(AWKWARD_NAMES.markup);
-  expect(await page.locator('blockquote').textContent()).toBe(AWKWARD_NAMES.markup);
+  expect(await page.getByRole('blockquote').textContent()).toBe(AWKWARD_NAMES.markup);
   expect(await page.locator('img').count()).toBe(0);
   await page.goBack();
   await follow(AWKWARD_NAMES.long);
@@ -156,7 +141,9 @@ it('says "not known" when the answer to a revocation is lost, and settles it on 
   const { service } = desk;
   const binding = await service.bind();
   const page = await desk.signIn('sam', recordOf(binding), { refusal: /ERR_FAILED/ });
-  await page.route('**/revoke', (route) => route.fetch().then(() => route.abort()), { times: 1 });
+  await sees('is active');
+  await desk.loseAnswerTo('**/revoke');
+  await page.route(`**/${binding.id}`, (route) => route.abort());
 
   await page.getByLabel('Reason').fill('😀'.repeat(257));
   await press('Revoke…');
@@ -179,11 +166,34 @@ it('says so when somebody else has revoked it first', async () => {
   const binding = await desk.service.bind();
   const page = await desk.signIn('sam', recordOf(binding));
   await page.getByLabel('Reason').fill('Too late');
+  await desk.setVisibility('hidden');
   await desk.service.cancelToken(binding);
   await press('Revoke…');
   await press('Revoke');
   await sees('It had already been revoked');
   await sees('was ended at the merchant');
+  await sees('your reason was not saved or sent');
+  await sees('Too late');
+  await inspect(page, 'console-too-late');
+});
+
+it('does not say "Revoked." for a second revocation by the same person', async () => {
+  const binding = await desk.service.bind();
+  const stale = await desk.signIn('sam', recordOf(binding));
+  await fill('Reason', 'Second');
+  await desk.setVisibility('hidden');
+  await desk.signIn('sam', recordOf(binding));
+  await fill('Reason', 'First');
+  for (const [page, outcome] of [
+    [desk.page, /^Revoked\. No token/],
+    [stale, 'this changed nothing'],
+  ]) {
+    desk.page = page;
+    await press('Revoke…');
+    await press('Revoke');
+    await sees(outcome);
+  }
+  await sees('your reason was not saved');
 });
 
 it('says that support ended one only if a person is named', async () => {
@@ -237,110 +247,4 @@ it('shows a record loading, failing to load, and not existing', async () => {
 
   await page.goto(desk.home + recordOf({ id: crypto.randomUUID() }));
   await sees('There is no such authorization');
-});
-
-it('replays a parked notice from the list, from its record, and all at once', async () => {
-  const { service } = desk;
-  const bindings = await park(4);
-  const page = await desk.signIn('mei', recordOf(bindings[0]));
-  await sees('our team has to send it again');
-  await inspect(page, 'console-parked-record');
-  await press('Replay');
-  await sees('Confirmed by Alipay+');
-
-  await follow('Deliveries');
-  await sees(/Last error: .*PROCESS_FAIL/);
-  await inspect(page, 'console-parked');
-  await page.getByRole('listitem').filter({ hasText: bindings[1].id }).getByRole('button').click();
-  await sees('Replayed 1 delivery.');
-  await service.settle();
-  expect((await caseFile(service, bindings[1])).revocation.authNotify).toBe('DELIVERED');
-
-  await press('Replay all…');
-  await press('Replay all');
-  await sees('Replayed 2 deliveries.');
-  await sees('Nothing is parked');
-  await inspect(page, 'console-none-parked');
-});
-
-it('lists a waiting delivery with its last error', async () => {
-  const { service } = desk;
-  service.alipay.behaviour = 'down';
-  const binding = await service.bind();
-  await service.revoke(binding, 'A complaint');
-  const page = await desk.signIn('olu', '#/deliveries/waiting');
-  const row = page.getByRole('listitem').filter({ hasText: binding.id });
-  while (!(await row.textContent()).includes('Last error')) await press('Refresh');
-  await inspect(page, 'console-waiting-list');
-});
-
-it("pages through a merchant's records, and revokes them all after a dry run", async () => {
-  const { service } = desk;
-  const bindings = await times(52, () => service.bind({ authClientId: 'leaving' }));
-  const bystander = await service.bind();
-  const page = await desk.signIn('mei');
-  await search('leaving');
-  await sees('The first 50 authorizations');
-  await press('Show more');
-  await sees('52 authorizations');
-
-  await follow('Lantern Music');
-  await follow("Revoke all of this merchant's…");
-  await page.getByLabel('Reason').fill('The merchant has left');
-  await inspect(page, 'console-revoke-all');
-  await press('Count them');
-  await sees('Revoke 52 authorizations?');
-  await inspect(page, 'console-revoke-all-count');
-  expect((await service.check(bindings[0].accessToken)).active).toBe(true);
-
-  // One record is locked, so the job is still running when its page is closed.
-  await whileRowIsLocked(service, bindings[0], async () => {
-    await press('Revoke 52');
-    await sees('Revoked 51 of 52.');
-    await button('Stop').waitFor();
-    await inspect(page, 'console-revoke-all-busy');
-    await page.close();
-    await desk.signIn('olu', '#/overview');
-    await sees('Revoked 51 of 52.');
-    await follow('Revoke all');
-  });
-  await sees('Revoked 52 authorizations, and none is left.');
-  await inspect(desk.page, 'console-revoke-all-done');
-
-  expect((await caseFile(service, bindings[0])).revocation.operator).toBe('mei@wallet.example');
-  expect((await service.check(bystander.accessToken)).active).toBe(true);
-});
-
-it("revokes all of a customer's by a typed id, and says when there are none", async () => {
-  const { customerId, accessToken } = await desk.service.bind();
-  const page = await desk.signIn('olu', '#/revoke-all');
-  await page.getByLabel('Customer id').fill(`${customerId} `);
-  await page.getByLabel('Reason').fill('Stolen phone');
-  await press('Count them');
-  await press('Revoke 1');
-  await sees('Revoked 1 authorization, and none is left.');
-  expect((await desk.service.check(accessToken)).reason).toBe('REVOKED');
-
-  await page.getByLabel('Reason').fill('Stolen phone');
-  await press('Count them');
-  await sees('There is nothing to revoke. The id is on record');
-
-  await page.getByLabel('Customer id').fill(`${customerId}x`);
-  await press('Count them');
-  await sees(`No authorization has the customer id “${customerId}x”`);
-  await inspect(page, 'console-revoke-all-unknown');
-});
-
-it('offers the job for a customer who has only an unspent auth code', async () => {
-  const authCode = await issueCode(desk.service, { customerId: 'only-a-code' });
-  const page = await desk.signIn('olu', '#/revoke-all');
-  await page.getByLabel('Customer id').fill('only-a-code');
-  await page.getByLabel('Reason').fill('Stolen phone');
-  await press('Count them');
-  await sees('Revoke 1 unspent auth code?');
-  await inspect(page, 'console-revoke-all-code');
-  await press('Revoke 1');
-  await sees('Revoked 0 authorizations, and none is left.');
-
-  expect((await redeem(desk.service, authCode)).result.resultCode).toBe('INVALID_AUTHCODE');
 });

@@ -1,9 +1,9 @@
-import { useEffect, useState } from 'preact/hooks';
-import type { Holder } from './api-types';
+import { useLayoutEffect, useState } from 'preact/hooks';
 
-// The only data in an address is the id of a record that the service has named.
+// Filters are kept in the address, so that a link or the Back button restores them. A search term
+// never is, because it may be a token.
 
-const RECORD = /^#\/authorizations\/([\da-f-]{36})(?:\/revoke-all\/(customerId|authClientId))?$/i;
+export type Filter = Partial<Record<string, string>>;
 
 export const OVERVIEW = '#/overview';
 export const ACTIVITY = '#/activity';
@@ -16,26 +16,28 @@ export const DISCARDED = '#/deliveries/discarded';
 
 export const recordAddress = (id: string): string => `#/authorizations/${id}`;
 
-/** The page that revokes everything of the record's customer or merchant. */
-export const revokeAllAddress = (id: string, holder: Holder): string =>
-  `${recordAddress(id)}/revoke-all/${holder}`;
-
-export function recordIn(address: string): { id?: string; holder?: Holder } {
-  const [, id, holder] = RECORD.exec(address) ?? [];
-  return { id, holder: holder as Holder | undefined };
+export function addressOf(path: string, filter: Filter): string {
+  const given = Object.entries(filter).flatMap(([name, value]) => (value ? [[name, value]] : []));
+  return given.length > 0 ? `${path}?${new URLSearchParams(given).toString()}` : path;
 }
 
-export function useAddress(): string {
-  const [address, setAddress] = useState(location.hash);
-  useEffect(() => {
-    const follow = () => {
-      setAddress(location.hash);
-    };
-    follow();
-    addEventListener('hashchange', follow);
-    return () => {
-      removeEventListener('hashchange', follow);
-    };
+/** Follows the address. Back and Forward return to where each page had been scrolled. */
+export function useAddress(): { address: string; path: string; filter: Filter } {
+  const [{ address, top }, setPlace] = useState({ address: location.hash, top: 0 });
+  useLayoutEffect(() => {
+    const tops = new Map<string, number>();
+    // The browser would scroll before the page has been drawn, and so not far enough.
+    history.scrollRestoration = 'manual';
+    history.replaceState('visited', '');
+    addEventListener('hashchange', ({ oldURL, newURL }) => {
+      tops.set(oldURL, scrollY);
+      setPlace({ address: location.hash, top: history.state ? (tops.get(newURL) ?? 0) : 0 });
+      history.replaceState('visited', '');
+    });
   }, []);
-  return address || SEARCH;
+  useLayoutEffect(() => scrollTo({ top }), [address]);
+
+  const [path = '', query] = address.split('?');
+  const given = [...new URLSearchParams(query)].filter(([, value]) => value);
+  return { address, path: path || SEARCH, filter: Object.fromEntries(given) };
 }

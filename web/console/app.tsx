@@ -1,91 +1,101 @@
-import { useContext, useState } from 'preact/hooks';
+import type { VNode } from 'preact';
+import { useContext, useLayoutEffect } from 'preact/hooks';
+import { dismissSuccesses } from './actions';
 import { ActivityPage } from './activity-page';
 import {
   ACTIVITY,
+  addressOf,
+  type Filter,
   OVERVIEW,
   PARKED,
   PRIVACY,
-  recordIn,
   REVOKE_ALL,
   SEARCH,
   useAddress,
 } from './addresses';
-import { deliveriesFilterIn } from './deliveries-filter';
-import { DeliveriesPage } from './deliveries-page';
+import { DeliveriesPage, isDeliveriesPath } from './deliveries-page';
+import { Messages } from './messages';
 import { OverviewPage } from './overview-page';
 import { Heading } from './parts';
 import { PrivacyPage } from './privacy-page';
 import { RecordPage } from './record-page';
-import { RevokeAllPage } from './revoke-all-page';
+import { type Holder, RevokeAllPage } from './revoke-all-page';
 import { SearchPage } from './search-page';
-import { Staff, useRole } from './staff';
+import { type Role, Staff, useRole } from './staff';
+
+const RECORD = /^#\/authorizations\/([\da-f-]{36})(?:\/revoke-all\/(customerId|authClientId))?$/i;
+
+const MENU: [href: string, label: string, role: Role][] = [
+  [SEARCH, 'Search', 'support'],
+  [OVERVIEW, 'Overview', 'operate'],
+  [ACTIVITY, 'Activity', 'operate'],
+  [PARKED, 'Deliveries', 'operate'],
+  [REVOKE_ALL, 'Revoke all', 'operate'],
+  [PRIVACY, 'Privacy', 'privacy'],
+];
+
+/** Returns the page at a path, and the entry of the menu whose role it needs. */
+function route(path: string, filter: Filter): [page: VNode, entry?: string] {
+  const [, id, holder] = RECORD.exec(path) ?? [];
+  if (holder) return [<RevokeAllPage recordId={id} holder={holder as Holder} />, REVOKE_ALL];
+  if (id) return [<RecordPage id={id} />, SEARCH];
+  if (isDeliveriesPath(path)) return [<DeliveriesPage path={path} filter={filter} />, PARKED];
+  const pages: Record<string, VNode> = {
+    [SEARCH]: <SearchPage />,
+    [OVERVIEW]: <OverviewPage filter={filter} />,
+    [ACTIVITY]: <ActivityPage filter={filter} />,
+    [REVOKE_ALL]: <RevokeAllPage />,
+    [PRIVACY]: <PrivacyPage />,
+  };
+  return [pages[path] ?? <NoSuchPage />, path];
+}
 
 export function App({ onSignOut }: { onSignOut: () => void }) {
   const { operator, roles } = useContext(Staff);
-  const [canSupport, canOperate] = [useRole('support'), useRole('operate')];
-  const canErase = useRole('privacy');
-  // In memory, so that Back returns to the results although the address does not hold the term.
-  const [term, setTerm] = useState('');
-  const given = useAddress();
-  const homeWithoutSearch = canErase && !canOperate ? PRIVACY : PARKED;
-  const address = given === SEARCH && !canSupport ? homeWithoutSearch : given;
-  const { id, holder } = recordIn(address);
-  const deliveriesFilter = deliveriesFilterIn(address);
-  const isDeliveries = deliveriesFilter !== undefined;
-  const isRevokeAll = address === REVOKE_ALL || holder !== undefined;
-
-  function page() {
-    const needsOperate = isDeliveries || isRevokeAll || [OVERVIEW, ACTIVITY].includes(address);
-    if (needsOperate && !canOperate) return <MissingRole role="operate" />;
-    if (id && !canSupport) return <MissingRole role="support" />;
-    if (address === PRIVACY) return canErase ? <PrivacyPage /> : <MissingRole role="privacy" />;
-    if (isDeliveries) return <DeliveriesPage filter={deliveriesFilter} />;
-    if (address === OVERVIEW) return <OverviewPage />;
-    if (address === ACTIVITY) return <ActivityPage />;
-    if (isRevokeAll) return <RevokeAllPage recordId={id} holder={holder} />;
-    if (id) return <RecordPage id={id} />;
-    if (address === SEARCH) return <SearchPage term={term} onSearch={setTerm} />;
-    return (
-      <>
-        <Heading title="There is no such page" />
-        <p>The link may have been cut short.</p>
-      </>
-    );
-  }
-
-  const link = (href: string, label: string, isCurrent: boolean) => (
-    <a href={href} aria-current={isCurrent ? 'page' : undefined}>
-      {label}
-    </a>
-  );
+  const { address, path, filter } = useAddress();
+  useLayoutEffect(dismissSuccesses, [address]);
+  const home = roles.includes('support') ? SEARCH : roles.includes('operate') ? PARKED : PRIVACY;
+  const [page, entry] = route(path === SEARCH ? home : path, filter);
+  const [, , needed] = MENU.find(([href]) => href === entry) ?? [];
   return (
     <>
       <header class="bar">
         <b>Auto Debit support</b>
         <nav aria-label="Console">
-          {canSupport && link(SEARCH, 'Search', address === SEARCH)}
-          {canOperate && link(OVERVIEW, 'Overview', address === OVERVIEW)}
-          {canOperate && link(ACTIVITY, 'Activity', address === ACTIVITY)}
-          {canOperate && link(PARKED, 'Deliveries', isDeliveries)}
-          {canOperate && link(REVOKE_ALL, 'Revoke all', isRevokeAll)}
-          {canErase && link(PRIVACY, 'Privacy', address === PRIVACY)}
+          {MENU.filter(([, , role]) => roles.includes(role)).map(([href, label]) => (
+            <a key={href} href={href} aria-current={href === entry ? 'page' : undefined}>
+              {label}
+            </a>
+          ))}
         </nav>
         <p class="me">
-          <bdi>{operator}</bdi>
+          <bdi title={operator ?? ''}>{operator}</bdi>
           <span class="muted">{roles.join(', ')}</span>
         </p>
-        <button type="button" onClick={onSignOut}>
-          Sign out
-        </button>
+        <button onClick={onSignOut}>Sign out</button>
       </header>
       <main key={address} class="page">
-        {page()}
+        {needed && !roles.includes(needed) ? (
+          <MissingRole role={needed} authorizationId={RECORD.exec(path)?.[1]} />
+        ) : (
+          page
+        )}
       </main>
+      <Messages />
     </>
   );
 }
 
-function MissingRole({ role }: { role: string }) {
+function NoSuchPage() {
+  return (
+    <>
+      <Heading title="There is no such page" />
+      <p>The link may have been cut short.</p>
+    </>
+  );
+}
+
+function MissingRole({ role, authorizationId }: { role: Role; authorizationId?: string }) {
   return (
     <>
       <Heading title="You cannot open this page" />
@@ -93,6 +103,13 @@ function MissingRole({ role }: { role: string }) {
         It needs the role <b>{role}</b>. Pass its link to a colleague who has that, or ask an
         administrator.
       </p>
+      {useRole('operate') && authorizationId && (
+        <p>
+          You can see this record's{' '}
+          <a href={addressOf(PARKED, { authorizationId })}>parked deliveries</a> and{' '}
+          <a href={addressOf(ACTIVITY, { authorizationId })}>activity</a>.
+        </p>
+      )}
     </>
   );
 }

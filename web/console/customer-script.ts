@@ -29,7 +29,7 @@ const NOTICES: Record<NoticeStatus, string> = {
   PENDING: 'Alipay+ has not confirmed our notice yet. We keep sending it, and you need do nothing.',
   FAILED: 'Alipay+ has not confirmed our notice, so our team has to send it again.',
   DISCARDED: 'Alipay+ did not confirm our notice, and our team has stopped sending it.',
-  NOT_SENT: 'That was in our earlier system, so I cannot see here whether Alipay+ was told.',
+  NOT_SENT: 'I cannot see here whether Alipay+ was told.',
 };
 
 const ERASED =
@@ -45,7 +45,7 @@ export function customerScript(facts: ScriptFacts): string {
   const sentences = [
     isInDoubt ? 'may have been ended just now, but I cannot confirm that yet.' : state(facts),
     !isInDoubt && payments(facts, others.length === 0 && !facts.erasedAt),
-    facts.revocation && NOTICES[facts.revocation.authNotify],
+    facts.revocation && notice(facts.revocation),
     withSameMerchant(others.filter((other) => other.sameMerchant)),
     withRelatedShop(others.filter((other) => !other.sameMerchant)),
     facts.erasedAt && ERASED,
@@ -62,6 +62,11 @@ function state({ status, renewable, accessTokenExpiryTime, revokedAt, revocation
   // An import may know only that the authorization had ended, and not how or when.
   const how = revocation && ENDED[originOf(revocation)];
   return how && revokedAt ? `${how} on ${when(revokedAt)}.` : 'has ended.';
+}
+
+function notice({ authNotify, source }: NonNullable<CaseFile['revocation']>): string {
+  const isImported = authNotify === 'NOT_SENT' && source === 'IMPORT';
+  return `${isImported ? 'That was in our earlier system, so ' : ''}${NOTICES[authNotify]}`;
 }
 
 /** A customer hears "can no longer take payments" as final, so it is said only when that is true. */

@@ -1,192 +1,173 @@
-import { useEffect, useState } from 'preact/hooks';
-import { recordAddress } from './addresses';
-import { api } from './api';
-import type { Backlog, Delivery } from './api-types';
-import { deliveriesAddress, type DeliveriesFilter, FilterForm, startOf } from './deliveries-filter';
+import { useQuery } from '@tanstack/preact-query';
+import { useState } from 'preact/hooks';
+import { act, type Action } from './actions';
+import { addressOf, DISCARDED, type Filter, PARKED, recordAddress, WAITING } from './addresses';
+import { answerTo, GET, POST } from './api';
+import type { Delivery, Schemas } from './api-types';
 import { DeliveryCounts } from './delivery-counts';
-import { Attempts, DiscardForm, ReplayButton } from './delivery-parts';
-import { Confirmation, Done, Empty, Failure, Heading, ListEnd, Progress } from './parts';
-import { useBatches, usePages, useRequest } from './requests';
+import { Attempts, DeliveryControls, KEPT } from './delivery-parts';
+import { useDraft } from './drafts';
+import { Confirmation, FilterForm, ReasonField } from './forms';
+import { Empty, Heading, ListEnd, Quote } from './parts';
+import { backlogsQuery, useList } from './queries';
 import { useRole } from './staff';
-import { counted, eventName, recipient, when } from './wording';
+import { counted, eventName, midnight, recipient, when } from './wording';
 
 const KINDS = {
-  FAILED: {
+  [PARKED]: {
+    status: 'FAILED',
     label: 'Parked',
     about: 'These were refused, failed for 72 hours or crashed a worker. Replay or discard them.',
   },
-  PENDING: {
+  [WAITING]: {
+    status: 'PENDING',
     label: 'Waiting',
     about: 'These are tried again by themselves. A replay cuts the wait short.',
   },
-  DISCARDED: {
+  [DISCARDED]: {
+    status: 'DISCARDED',
     label: 'Discarded',
     about: 'An operator gave up on these. They were never confirmed.',
   },
-};
+} as const;
 
-const STATUSES = Object.keys(KINDS) as (keyof typeof KINDS)[];
+export const isDeliveriesPath = (path: string): path is keyof typeof KINDS => path in KINDS;
 
-export function DeliveriesPage({ filter }: { filter: DeliveriesFilter }) {
-  const { status, subscriber, day } = filter;
-  const { label, about } = KINDS[status];
+export function DeliveriesPage({ path, filter }: { path: keyof typeof KINDS; filter: Filter }) {
+  const { subscriber, authorizationId, day } = filter;
+  const { status, label, about } = KINDS[path];
   const name = label.toLowerCase();
-  const isFiltered = Boolean(subscriber) || Boolean(day);
-  const since = (day ? startOf(day) : new Date(0)).toISOString();
-  const query = { status, since, ...(subscriber && { subscriber }) };
-
-  const list = usePages((cursor) => api.deliveries(query, cursor));
-  const counts = useRequest<Backlog[]>();
-  const batches = useBatches();
-  const [isConfirming, setIsConfirming] = useState(false);
-  // Each message gets a new key, so that a screen reader announces it even if the text repeats.
-  const [last, setLast] = useState<{ key: number; text: string }>();
-  const items = list.value?.items;
-
-  const loadCounts = () => void counts.run(api.backlogs);
-  useEffect(loadCounts, []);
-
-  function reload() {
-    list.reload();
-    loadCounts();
-  }
-
-  function report(text: string) {
-    setLast({ key: performance.now(), text });
-    reload();
-  }
-
-  function reportReplayed(count: number) {
-    report(`Replayed ${counted(count, 'delivery', 'deliveries')}.`);
-  }
-
-  async function replayAll(from = 0) {
-    setLast(undefined);
-    const outcome = await batches.start(() => api.replayAll(query), from);
-    if (outcome) reportReplayed(outcome.done);
-  }
+  const since = midnight(day) ?? new Date(0).toISOString();
+  const query = { status, subscriber, authorizationId, since };
+  const { list, items } = useList(['deliveries', query], (cursor) =>
+    answerTo(GET('/internal/v1/deliveries', { params: { query: { ...query, cursor } } })),
+  );
+  // A retired subscriber has no counts, but the address may still name it.
+  const known = [...(useQuery(backlogsQuery).data ?? []), ...(subscriber ? [{ subscriber }] : [])];
+  const recipients = Object.fromEntries(known.map((each) => [each.subscriber, recipient(each)]));
 
   return (
     <>
       <Heading title="Deliveries" />
-      {counts.value && <DeliveryCounts backlogs={counts.value} />}
-      {!list.error && (
-        <Failure error={counts.error} title="The counts could not be loaded" retry={loadCounts} />
-      )}
+      <DeliveryCounts />
       <div class="toolbar">
         <nav aria-label="Deliveries">
-          {STATUSES.map((each) => (
+          {Object.entries(KINDS).map(([each, kind]) => (
             <a
               key={each}
-              href={deliveriesAddress({ ...filter, status: each })}
-              aria-current={each === status ? 'page' : undefined}
+              href={addressOf(each, filter)}
+              aria-current={each === path ? 'page' : undefined}
             >
-              {KINDS[each].label}
+              {kind.label}
             </a>
           ))}
         </nav>
-        <button type="button" aria-disabled={list.isBusy} onClick={reload}>
-          Refresh
-        </button>
-        {Boolean(items?.length) && status !== 'DISCARDED' && (
-          <button
-            type="button"
-            aria-disabled={batches.isBusy}
-            onClick={() => {
-              setIsConfirming(!batches.isBusy);
-            }}
-          >
-            Replay all…
-          </button>
+        {/* The service cannot limit a bulk replay to one record. */}
+        {status !== 'DISCARDED' && !authorizationId && Boolean(items?.length) && (
+          <ReplayAll name={name} order={{ status, subscriber, since }} />
         )}
       </div>
       <p class="muted">{about}</p>
-      <FilterForm filter={filter} backlogs={counts.value ?? []} />
-
-      {last && <Done key={last.key}>{last.text}</Done>}
-      {batches.isBusy && (
-        <Progress onStop={batches.stop}>
-          Replayed {batches.done.toLocaleString('en')} so far.
-        </Progress>
-      )}
-      <Failure
-        error={batches.error}
-        title="They were not all replayed"
-        uncertain="It is not known how many were replayed"
-        retry={() => void replayAll(batches.done)}
+      <FilterForm
+        path={path}
+        filter={filter}
+        fields={{
+          subscriber: { label: 'Recipient', options: { '': 'All', ...recipients } },
+          day: { label: 'Created since', type: 'date' },
+          authorizationId: { label: 'Authorization id' },
+        }}
       />
-      {isConfirming && (
-        <Confirmation
-          title={`Replay all ${name} deliveries?`}
-          action="Replay all"
-          onConfirm={() => void replayAll()}
-          onClose={() => {
-            setIsConfirming(false);
-          }}
-        >
-          <p>
-            Each one{isFiltered && ' that matches the filter'} is sent again now, to{' '}
-            {subscriber ? recipient({ subscriber }) : 'Alipay+ or its other recipient'}, including
-            any not shown here.
-          </p>
-        </Confirmation>
-      )}
-
       {items?.length === 0 && (
-        <Empty title={isFiltered ? `No ${name} delivery matches the filter` : `Nothing is ${name}`}>
+        <Empty
+          title={
+            Object.keys(filter).length > 0
+              ? `No ${name} delivery matches the filter`
+              : `Nothing is ${name}`
+          }
+        >
           There is nothing to replay here.
         </Empty>
       )}
       {items && items.length > 0 && (
         <ul class="panel sheet deliveries" aria-label={`Deliveries that are ${name}`}>
           {items.map((delivery) => (
-            <Row
-              key={delivery.id}
-              delivery={delivery}
-              onReplayed={() => {
-                reportReplayed(1);
-              }}
-              onDiscarded={() => {
-                report('Discarded the delivery.');
-              }}
-            />
+            <Row key={delivery.id} delivery={delivery} />
           ))}
         </ul>
       )}
-      <ListEnd list={list} retry={reload} />
+      <ListEnd list={list} />
     </>
   );
 }
 
-interface RowProps {
-  delivery: Delivery;
-  onReplayed: () => void;
-  onDiscarded: () => void;
-}
-
-function Row({ delivery, onReplayed, onDiscarded }: RowProps) {
-  const { authorizationId, eventType, createdAt } = delivery;
-  const canOpen = useRole('support');
+function Row({ delivery }: { delivery: Delivery }) {
+  const { authorizationId: id, merchantName, authClientId, eventType, createdAt } = delivery;
   return (
     <li>
       <div>
-        <b>To {recipient(delivery)}</b>
+        <b>
+          <bdi>{merchantName}</bdi>
+        </b>{' '}
+        <span class="muted">{authClientId}</span>
         <p class="muted">
-          {eventName(eventType)} on {when(createdAt)}
+          To {recipient(delivery)}: {eventName(eventType)} on {when(createdAt)}
         </p>
-        <p class="reference">
-          {canOpen ? (
-            <a href={recordAddress(authorizationId)}>{authorizationId}</a>
-          ) : (
-            authorizationId
-          )}
-        </p>
+        <p class="reference">{useRole('support') ? <a href={recordAddress(id)}>{id}</a> : id}</p>
       </div>
-      <Attempts delivery={delivery} />
-      <ReplayButton delivery={delivery} onReplayed={onReplayed} />
-      {delivery.status === 'FAILED' && (
-        <DiscardForm delivery={delivery} onDiscarded={onDiscarded} />
-      )}
+      <div>
+        <Attempts delivery={delivery} />
+        <Quote text={delivery.discard?.reason} />
+      </div>
+      <DeliveryControls delivery={delivery} />
     </li>
+  );
+}
+
+function ReplayAll({ name, order }: { name: string; order: Schemas['ReplayDto'] }) {
+  const [isConfirming, setIsConfirming] = useState(false);
+  const [reason, setReason] = useDraft('replay all', '');
+
+  function replayAll() {
+    const body = { ...order, reason: reason.trim() || undefined };
+    let [done, isOver] = [0, false];
+    const action: Action = {
+      subject: `All ${name} deliveries`,
+      doing: 'Replaying…',
+      failed: 'They were not all replayed',
+      unknown: 'It is not known how many were replayed',
+      stop: () => (isOver = true),
+      async run() {
+        // The service works for a few seconds at a time.
+        do {
+          const batch = await answerTo(POST('/internal/v1/deliveries/replay', { body }));
+          done += batch.replayed;
+          isOver ||= batch.complete;
+          action.doing = `Replayed ${done.toLocaleString('en')} so far.`;
+        } while (!isOver);
+        setReason();
+        const count = counted(done, 'delivery', 'deliveries');
+        return {
+          changed: done > 0,
+          text: `Replayed ${count}. Any that is refused again is parked.`,
+        };
+      },
+    };
+    act(action);
+  }
+  return (
+    <>
+      <button onClick={() => setIsConfirming(true)}>Replay all…</button>
+      {isConfirming && (
+        <Confirmation
+          title={`Replay all ${name} deliveries?`}
+          action="Replay all"
+          onConfirm={replayAll}
+          setIsOpen={setIsConfirming}
+        >
+          <p>Each one that matches the filter is sent again now, including any not shown here.</p>
+          <ReasonField value={reason} onInput={setReason} hint={KEPT} isOptional />
+        </Confirmation>
+      )}
+    </>
   );
 }

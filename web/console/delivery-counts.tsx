@@ -1,25 +1,24 @@
-import type { Backlog } from './api-types';
-import { deliveriesAddress } from './deliveries-filter';
-import { Badge } from './parts';
+import { useQuery } from '@tanstack/preact-query';
+import { addressOf, PARKED, WAITING } from './addresses';
+import { Badge, Pending } from './parts';
+import { backlogsQuery } from './queries';
 import { recipient, when } from './wording';
 
 /** Shows what each subscriber is still owed. Each count links to those deliveries. */
-export function DeliveryCounts({ backlogs }: { backlogs: Backlog[] }) {
+export function DeliveryCounts() {
+  const backlogs = useQuery(backlogsQuery);
+  if (!backlogs.data) return <Pending query={backlogs} what="The counts" />;
   return (
     <ul class="delivery-counts" aria-label="Counts for each recipient">
-      {backlogs.map(({ subscriber, pending, failed, pausedUntil }) => (
+      {backlogs.data.map(({ subscriber, pending, failed, pausedUntil }) => (
         <li key={subscriber} class="panel">
           <div class="title">
             <b>{recipient({ subscriber })}</b>
-            {pausedUntil && <Badge tone="warning">Paused</Badge>}
+            {pausedUntil && <Badge label="Paused" tone="warning" />}
           </div>
           <p class="toolbar">
-            <a href={deliveriesAddress({ status: 'FAILED', subscriber })}>
-              {failed.toLocaleString('en')} parked
-            </a>
-            <a href={deliveriesAddress({ status: 'PENDING', subscriber })}>
-              {pending.toLocaleString('en')} waiting
-            </a>
+            <a href={addressOf(PARKED, { subscriber })}>{failed.toLocaleString('en')} parked</a>
+            <a href={addressOf(WAITING, { subscriber })}>{pending.toLocaleString('en')} waiting</a>
           </p>
           {pausedUntil && (
             <p class="muted">

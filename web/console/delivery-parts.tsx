@@ -1,10 +1,12 @@
 import { useState } from 'preact/hooks';
-import { api } from './api';
+import { act } from './actions';
+import { answerTo, POST, withId } from './api';
 import type { Delivery } from './api-types';
-import { Failure } from './parts';
-import { ReasonField } from './reason';
-import { useRequest } from './requests';
-import { author, counted, recipient, when } from './wording';
+import { useDraft } from './drafts';
+import { ReasonField, submitting } from './forms';
+import { byAuthor, counted, recipient, when } from './wording';
+
+export const KEPT = 'It is kept under your name.';
 
 export function Attempts({ delivery }: { delivery: Delivery }) {
   const { status, attempts, lastError, nextAttemptAt, finishedAt, discard } = delivery;
@@ -13,7 +15,7 @@ export function Attempts({ delivery }: { delivery: Delivery }) {
   const summary = {
     DELIVERED: `Confirmed on ${ended}.`,
     FAILED: `Parked on ${ended}, after ${tried}.`,
-    DISCARDED: `Discarded on ${ended}, after ${tried}, ${discard ? discardedBy(discard) : ''}.`,
+    DISCARDED: `Discarded on ${ended}, after ${tried}, ${discard ? byAuthor(discard) : ''}.`,
     PENDING:
       lastError && attempts > 0 && nextAttemptAt
         ? `${tried} so far. The next is due on ${when(nextAttemptAt)}.`
@@ -27,78 +29,82 @@ export function Attempts({ delivery }: { delivery: Delivery }) {
           Last error: <bdi>{lastError}</bdi>
         </p>
       )}
-      {discard?.reason && <blockquote dir="auto">{discard.reason}</blockquote>}
     </div>
   );
 }
 
-function discardedBy({ actor, operator }: NonNullable<Delivery['discard']>): string {
-  const who = author({ actor, operator, source: 'BACK_OFFICE' });
-  // Without a person's name, the words already begin with "through".
-  return who.startsWith('through ') ? who : `by ${who}`;
-}
+/** A discard was somebody's decision, so undoing it needs a reason, as the discard did. */
+export function DeliveryControls({ delivery }: { delivery: Delivery }) {
+  const { id, status, merchantName } = delivery;
+  const [draft, setDraft] = useDraft(`${status} delivery ${id}`, '');
+  const [startsOpen] = useState(Boolean(draft));
+  const reason = draft.trim();
+  const isDiscarded = status === 'DISCARDED';
+  const subject = `Delivery ${id} to ${recipient(delivery)}, for ${merchantName}`;
 
-export function ReplayButton({
-  delivery,
-  onReplayed,
-}: {
-  delivery: Delivery;
-  onReplayed: () => void;
-}) {
-  const { error, isBusy, run } = useRequest();
-  const replay = async () => {
-    if (!isBusy && (await run(() => api.replay(delivery.id)))) onReplayed();
-  };
+  const replay = () =>
+    act({
+      subject,
+      doing: 'Replaying…',
+      failed: 'It was not replayed',
+      unknown: 'It is not known whether it was replayed',
+      async run() {
+        // The row may be seconds old, so the service is told what this person saw.
+        const body = { expectedStatus: status, reason: isDiscarded ? reason : undefined };
+        const { replayed } = await answerTo(
+          POST('/internal/v1/deliveries/{id}/replay', { ...withId(id), body }),
+        );
+        if (replayed === 0) {
+          return { changed: false, text: 'It is being sent now, so it was not replayed.' };
+        }
+        if (isDiscarded) setDraft();
+        return { changed: true, text: 'Replayed 1 delivery.' };
+      },
+    });
+  const discard = () =>
+    act({
+      subject,
+      doing: 'Discarding…',
+      failed: 'It was not discarded',
+      unknown: 'It is not known whether it was discarded',
+      async run() {
+        const { changed, discard: first } = await answerTo(
+          POST('/internal/v1/deliveries/{id}/discard', { ...withId(id), body: { reason } }),
+        );
+        setDraft();
+        if (changed || !first) return { changed, text: 'Discarded the delivery.' };
+        const lost = first.reason === reason ? '' : ` Your reason was not saved: “${reason}”`;
+        return { changed, text: `It had already been discarded ${byAuthor(first)}.${lost}` };
+      },
+    });
+
   return (
     <>
-      <button type="button" aria-disabled={isBusy} onClick={() => void replay()}>
-        Replay
-      </button>
-      <Failure
-        error={error}
-        title="It was not replayed"
-        uncertain="It is not known whether it was replayed"
-        retry={() => void replay()}
-      />
+      {!isDiscarded && <button onClick={replay}>Replay</button>}
+      {status !== 'PENDING' && (
+        <details class="discard" open={startsOpen}>
+          <summary>{isDiscarded ? 'Replay…' : 'Discard…'}</summary>
+          <form class="stack" onSubmit={submitting(isDiscarded ? replay : discard)}>
+            <p>
+              {isDiscarded
+                ? 'This undoes the discard, and sends the delivery again.'
+                : `Discard this only if it can never succeed. It will not be sent again, and the record will show that ${recipient(delivery)} did not confirm it.`}
+            </p>
+            <ReasonField value={draft} onInput={setDraft} hint={KEPT} />
+            <button class="danger">{isDiscarded ? 'Replay' : 'Discard'}</button>
+          </form>
+        </details>
+      )}
     </>
   );
 }
 
-export function DiscardForm({
-  delivery,
-  onDiscarded,
-}: {
-  delivery: Delivery;
-  onDiscarded: () => void;
-}) {
-  const [reason, setReason] = useState('');
-  const { error, isBusy, run } = useRequest();
-  const discard = async () => {
-    if (!isBusy && (await run(() => api.discard(delivery.id, reason.trim())))) onDiscarded();
-  };
-  const submit = (event: Event) => {
-    event.preventDefault();
-    void discard();
-  };
+/** Gives somebody without the role `operate` an address that a colleague with it can open. */
+export function OperatorLink({ address }: { address: string }) {
   return (
-    <details class="discard">
-      <summary>Discard…</summary>
-      <form class="stack" onSubmit={submit}>
-        <p>
-          Discard this only if it can never succeed. It will not be sent again, and the record will
-          show that {recipient(delivery)} did not confirm it.
-        </p>
-        <ReasonField value={reason} onInput={setReason} hint="It is kept under your name." />
-        <button class="danger" aria-disabled={isBusy}>
-          Discard
-        </button>
-        <Failure
-          error={error}
-          title="It was not discarded"
-          uncertain="It is not known whether it was discarded"
-          retry={() => void discard()}
-        />
-      </form>
-    </details>
+    <p>
+      Pass this link to a colleague with the role <b>operate</b>, who can replay or discard what is
+      parked: <code>{new URL(address, location.href).href}</code>
+    </p>
   );
 }

@@ -1,55 +1,57 @@
-import { useEffect } from 'preact/hooks';
-import { api } from './api';
-import type { RevocationJob } from './api-types';
-import { Badge, Failure } from './parts';
-import { usePolling, useRequest } from './requests';
-import { author, counted, type Tone, when } from './wording';
+import { useQuery } from '@tanstack/preact-query';
+import { act } from './actions';
+import { answerTo, GET, POST, withId } from './api';
+import type { BulkFilter, RevocationJob } from './api-types';
+import { Badge, Pending, Quote } from './parts';
+import { author, counted, type Label, when } from './wording';
 
-const POLL_MS = 1000;
-
-const STATES: Record<RevocationJob['state'], [string, Tone]> = {
-  RUNNING: ['Running', 'warning'],
-  DONE: ['Done', 'good'],
-  CANCELED: ['Stopped', 'plain'],
+const STATES: Record<RevocationJob['state'], Label> = {
+  RUNNING: { label: 'Running', tone: 'warning' },
+  DONE: { label: 'Done', tone: 'good' },
+  CANCELED: { label: 'Stopped', tone: 'plain' },
 };
 
-interface Props {
-  title: string;
-  read: () => Promise<RevocationJob[]>;
-}
+const readJobs = async (query: { state?: 'RUNNING'; limit: number }) =>
+  (await answerTo(GET('/internal/v1/revocation-jobs', { params: { query } }))).items;
 
-/** Shows revocation jobs, and follows them while any is running. It is empty if there are none. */
-export function JobList({ title, read }: Props) {
-  const request = useRequest<RevocationJob[]>();
-  const { value: jobs = [], error, run } = request;
-  const load = () => void run(read);
-  useEffect(load, []);
-  const isAnyRunning = jobs.some(({ state }) => state === 'RUNNING');
-  usePolling(request, isAnyRunning, load, POLL_MS);
-
+/** Shows each running job, however old it is. It is empty if there are no jobs to show. */
+export function JobList({ title, withEnded = false }: { title: string; withEnded?: boolean }) {
+  const jobs = useQuery({
+    queryKey: ['jobs', withEnded],
+    async queryFn() {
+      const running = await readJobs({ state: 'RUNNING', limit: 200 });
+      const latest = withEnded ? await readJobs({ limit: 10 }) : [];
+      return [...latest, ...running.filter((job) => !latest.some(({ id }) => id === job.id))];
+    },
+  });
+  if (!jobs.data?.length) return <Pending query={jobs} what="The jobs" />;
   return (
-    <>
-      <Failure error={error} title="The jobs' progress could not be loaded" retry={load} />
-      {jobs.length > 0 && (
-        <section class="panel">
-          <h2>{title}</h2>
-          <ul class="jobs">
-            {jobs.map((job) => (
-              <Job key={job.id} job={job} onStopped={load} />
-            ))}
-          </ul>
-        </section>
-      )}
-    </>
+    <section class="panel">
+      <h2>{title}</h2>
+      <ul class="jobs">
+        {jobs.data.map((job) => (
+          <Job key={job.id} job={job} />
+        ))}
+      </ul>
+    </section>
   );
 }
 
-function Job({ job, onStopped }: { job: RevocationJob; onStopped: () => void }) {
-  const { error, isBusy, run } = useRequest();
-  const stop = async () => {
-    if (!isBusy && (await run(() => api.cancelJob(job.id)))) onStopped();
-  };
-  const [label, tone] = STATES[job.state];
+function Job({ job }: { job: RevocationJob }) {
+  const stop = () =>
+    act({
+      subject: `The job for ${subjectOf(job)}`,
+      doing: 'Stopping the job…',
+      failed: 'The job was not stopped',
+      unknown: 'It is not known whether the job was stopped',
+      async run() {
+        const { changed, canceledBy } = await answerTo(
+          POST('/internal/v1/revocation-jobs/{id}/cancel', withId(job.id)),
+        );
+        const earlier = canceledBy ? `been stopped by ${canceledBy}` : 'finished';
+        return { changed, text: changed ? 'Stopped the job.' : `The job had already ${earlier}.` };
+      },
+    });
   const isRunning = job.state === 'RUNNING';
   return (
     <li>
@@ -57,16 +59,14 @@ function Job({ job, onStopped }: { job: RevocationJob; onStopped: () => void }) 
         <b>
           <bdi>{subjectOf(job)}</bdi>
         </b>
-        <Badge tone={tone}>{label}</Badge>
+        <Badge {...STATES[job.state]} />
       </div>
-      {/* A running count changes every second, which is too often to read out. */}
+      {/* A running count changes too often to read out. */}
       <p aria-live={isRunning ? 'off' : 'polite'}>{progressOf(job)}</p>
       {isRunning && (
         <div class="running">
           <progress aria-label="Revoked" value={job.revoked} max={job.revoked + job.remaining} />
-          <button type="button" aria-disabled={isBusy} onClick={() => void stop()}>
-            Stop
-          </button>
+          <button onClick={stop}>Stop</button>
         </div>
       )}
       {job.stalled && (
@@ -75,21 +75,16 @@ function Job({ job, onStopped }: { job: RevocationJob; onStopped: () => void }) 
           locked the records that are left. Tell whoever runs the service.
         </p>
       )}
-      <Failure
-        error={error}
-        title="The job was not stopped"
-        uncertain="It is not known whether the job was stopped"
-        retry={() => void stop()}
-      />
       <p class="muted">
-        {when(job.createdAt)} · <bdi>{author({ ...job, source: 'BACK_OFFICE' })}</bdi>
+        {when(job.createdAt)} · <bdi>{author(job)}</bdi>
       </p>
-      {job.reason && <blockquote dir="auto">{job.reason}</blockquote>}
+      <Quote text={job.reason} />
     </li>
   );
 }
 
-function subjectOf({ customerId, authClientId, referenceMerchantId }: RevocationJob): string {
+export function subjectOf(job: BulkFilter | RevocationJob): string {
+  const { customerId, authClientId, referenceMerchantId } = job;
   const parts = [
     customerId === '' ? 'An erased customer' : customerId && `Customer ${customerId}`,
     authClientId && `Client id ${authClientId}`,

@@ -1,8 +1,11 @@
+import { QueryClientProvider } from '@tanstack/preact-query';
 import { type ComponentChildren, render } from 'preact';
 import { byId } from '../shared/dom';
-import { api, ApiError } from './api';
+import { answerTo, GET, hasStatus } from './api';
 import { App } from './app';
+import { keepDraftsOf } from './drafts';
 import { Heading, Loading } from './parts';
+import { queryClient } from './queries';
 import { finishSignIn, hasSignedOut, signIn, signOut } from './sign-in';
 import { Staff } from './staff';
 
@@ -27,7 +30,7 @@ function showGate(title: string, ...content: ComponentChildren[]): void {
 
 function button(label: string, step: () => Promise<void>) {
   return (
-    <button type="button" class="primary" onClick={() => void attempt(step)}>
+    <button class="primary" onClick={() => void attempt(step)}>
       {label}
     </button>
   );
@@ -38,8 +41,7 @@ async function attempt(step: () => Promise<void>): Promise<void> {
   try {
     await step();
   } catch (error) {
-    const isRefused = error instanceof ApiError && error.status === 401;
-    const message = isRefused ? TOKEN_REFUSED : (error as Error).message;
+    const message = hasStatus(error, 401) ? TOKEN_REFUSED : (error as Error).message;
     // The user must press the button, because an automatic redirect could loop for ever.
     showGate('Sign-in failed', <p role="alert">{message}</p>, button('Try again', signIn));
   }
@@ -52,11 +54,14 @@ async function start(): Promise<void> {
 }
 
 async function enter(): Promise<void> {
-  const me = await api.me();
+  const me = await answerTo(GET('/internal/v1/me'));
   if (me.roles.length > 0) {
+    keepDraftsOf(me.actor);
     show(
       <Staff.Provider value={me}>
-        <App onSignOut={() => void attempt(signOut)} />
+        <QueryClientProvider client={queryClient}>
+          <App onSignOut={() => void attempt(signOut)} />
+        </QueryClientProvider>
       </Staff.Provider>,
     );
     return;

@@ -1,85 +1,97 @@
-import type { ComponentChildren } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
-import { api } from './api';
-import type { DayCount, MerchantCount } from './api-types';
+import { useQuery } from '@tanstack/preact-query';
+import { addressOf, type Filter, OVERVIEW } from './addresses';
+import { answerTo, GET } from './api';
+import type { DayCount, Schemas } from './api-types';
 import { DeliveryCounts } from './delivery-counts';
 import { JobList } from './job-list';
-import { Failure, Heading, Loading } from './parts';
-import { useRequest } from './requests';
+import { Heading, Pending, Warning } from './parts';
 import { SERIES, totalOf, UnbindingsChart } from './unbindings-chart';
+import { counted, when } from './wording';
 
 const PERIODS = [7, 30, 90];
 const MAX_NAMES = 3;
 const TIME_ZONE = new Intl.DateTimeFormat().resolvedOptions().timeZone;
+/** The counts read every unbinding of the period, so they are asked for less often than the rest. */
+const COUNT_EVERY_MS = 10_000;
 
-export function OverviewPage() {
-  const [days, setDays] = useState(30);
-  const [round, setRound] = useState(0);
-  const period = { days: String(days), timeZone: TIME_ZONE };
+export function OverviewPage({ filter }: { filter: Filter }) {
+  const days = PERIODS.find((each) => each === Number(filter.days)) ?? 30;
+  const period = { params: { query: { days, timeZone: TIME_ZONE } } };
+  const byDay = useQuery({
+    queryKey: ['by day', days],
+    queryFn: () => answerTo(GET('/internal/v1/unbindings/by-day', period)),
+    refetchInterval: COUNT_EVERY_MS,
+  });
+  const byMerchant = useQuery({
+    queryKey: ['by merchant', days],
+    queryFn: () => answerTo(GET('/internal/v1/unbindings/by-merchant', period)),
+    refetchInterval: COUNT_EVERY_MS,
+  });
   return (
     <>
       <div class="toolbar spread">
         <Heading title="Overview" />
-        <select
-          aria-label="Period"
-          value={days}
-          onChange={({ currentTarget }) => {
-            setDays(Number(currentTarget.value));
-          }}
-        >
+        <nav aria-label="Period">
           {PERIODS.map((each) => (
-            <option key={each} value={each}>
-              Last {each} days
-            </option>
+            <a
+              key={each}
+              href={addressOf(OVERVIEW, { days: String(each) })}
+              aria-current={each === days ? 'page' : undefined}
+            >
+              {each} days
+            </a>
           ))}
-        </select>
-        <button
-          type="button"
-          onClick={() => {
-            setRound(round + 1);
-          }}
-        >
-          Refresh
-        </button>
+        </nav>
       </div>
-      <div key={`${days} ${round}`} class="stack">
-        <JobList title="Bulk revocations under way" read={api.runningJobs} />
-        <Section title="Unbindings" read={() => api.unbindingsByDay(period)}>
-          {(counts) => <Unbindings days={counts} />}
-        </Section>
-        <div class="halves">
-          <Section
-            title="Merchants with the most unbindings"
-            read={() => api.unbindingsByMerchant(period)}
-          >
-            {(merchants) => <Merchants merchants={merchants} />}
-          </Section>
-          <Section title="Deliveries" read={api.backlogs}>
-            {(backlogs) => <DeliveryCounts backlogs={backlogs} />}
-          </Section>
-        </div>
+      <Journal />
+      <JobList title="Bulk revocations under way" />
+      <section class="panel">
+        <h2>Unbindings</h2>
+        <Pending query={byDay} what="The counts" />
+        {byDay.data && <Unbindings days={byDay.data.items} />}
+      </section>
+      <div class="halves">
+        <section class="panel">
+          <h2>Merchants with the most unbindings</h2>
+          <Pending query={byMerchant} what="The counts" />
+          {byMerchant.data && <Merchants merchants={byMerchant.data.items} />}
+        </section>
+        <section class="panel">
+          <h2>Deliveries</h2>
+          <DeliveryCounts />
+        </section>
       </div>
     </>
   );
 }
 
-interface SectionProps<Value> {
-  title: string;
-  read: () => Promise<Value>;
-  children: (value: Value) => ComponentChildren;
-}
-
-/** Each section loads by itself, so one that fails does not hide the others. */
-function Section<Value>({ title, read, children }: SectionProps<Value>) {
-  const { value, error, run } = useRequest<Value>();
-  const load = () => void run(read);
-  useEffect(load, []);
+/** Shows nothing while the journal has nothing to report, or is not in use. */
+function Journal() {
+  const journal = useQuery({
+    queryKey: ['journal'],
+    queryFn: () => answerTo(GET('/internal/v1/journal')),
+  });
+  if (!journal.data?.enabled) return <Pending query={journal} what="The journal's state" />;
+  const { reachable, caughtUp, lastRestore } = journal.data;
   return (
-    <section class="panel">
-      <h2>{title}</h2>
-      <Failure error={error} title="The counts could not be loaded" retry={load} />
-      {value ? children(value) : !error && <Loading>Loading…</Loading>}
-    </section>
+    <>
+      {!reachable && (
+        <Warning title="The journal cannot be reached">
+          No unbinding can be confirmed until it is back. Tell whoever runs the service.
+        </Warning>
+      )}
+      {reachable && !caughtUp && (
+        <Warning title="The database is behind the journal">
+          It is catching up by itself. Token checks are refused until it has.
+        </Warning>
+      )}
+      {lastRestore && (
+        <p class="note">
+          The database was behind the journal on {when(lastRestore.at)}, as it is after a restore or
+          a failover. The journal restored {counted(lastRestore.endings, 'ending')}.
+        </p>
+      )}
+    </>
   );
 }
 
@@ -115,7 +127,7 @@ function Unbindings({ days }: { days: DayCount[] }) {
   );
 }
 
-function Merchants({ merchants }: { merchants: MerchantCount[] }) {
+function Merchants({ merchants }: { merchants: Schemas['MerchantCount'][] }) {
   const most = merchants[0]?.count;
   if (!most) return <p class="muted">Nothing was unbound in this period.</p>;
   return (

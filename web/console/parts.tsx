@@ -1,67 +1,40 @@
+import type { UseInfiniteQueryResult } from '@tanstack/preact-query';
 import type { ComponentChildren } from 'preact';
-import { useEffect, useId, useLayoutEffect, useRef } from 'preact/hooks';
-import { ApiError } from './api';
-import type { Page } from './api-types';
-import { type Request, useRequest } from './requests';
-import { signIn } from './sign-in';
-import type { Tone } from './wording';
+import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
+import { ApiError, hasStatus, isUncertain } from './api';
+import type { Label } from './wording';
 
-interface Parent {
+export interface Parent {
   children?: ComponentChildren;
 }
 
-/** Focuses an element when it appears, because the control that was pressed is usually gone. */
+/**
+ * Focuses an element when it appears, because the control that was pressed is usually gone. It
+ * never takes the focus from somebody who is typing.
+ */
 export function useFocus<Target extends HTMLElement>(isWanted = true) {
   const target = useRef<Target>(null);
   useLayoutEffect(() => {
-    if (isWanted) target.current?.focus();
+    const isTyping = document.activeElement?.matches('input, textarea');
+    if (isWanted && !isTyping) target.current?.focus({ preventScroll: true });
   }, [isWanted]);
   return target;
 }
 
 /** `title` goes into the browser's history, so it is never anything that was typed. */
-export function Heading({
-  title,
-  children,
-  takesFocus = true,
-}: Parent & { title: string; takesFocus?: boolean }) {
+export function Heading({ title, children }: Parent & { title: string }) {
   useEffect(() => {
     document.title = `${title} · Auto Debit support`;
   }, [title]);
   return (
-    <h1 tabIndex={-1} ref={useFocus<HTMLHeadingElement>(takesFocus)}>
+    <h1 tabIndex={-1} ref={useFocus<HTMLHeadingElement>()}>
       {children ?? title}
     </h1>
   );
 }
 
-export function Badge({ tone, children }: Parent & { tone: Tone }) {
-  return <span class={`badge ${tone}`}>{children}</span>;
-}
-
-interface IdFieldProps {
-  label: string;
-  value: string;
-  required?: boolean;
-  onInput: (text: string) => void;
-}
-
-/** A field for an id, which the browser must not correct or remember. */
-export function IdField({ label, onInput, ...input }: IdFieldProps) {
-  return (
-    <label class="field">
-      {label}
-      <input
-        autocomplete="off"
-        autocapitalize="off"
-        spellcheck={false}
-        {...input}
-        onInput={({ currentTarget }) => {
-          onInput(currentTarget.value);
-        }}
-      />
-    </label>
-  );
+export function Badge({ label, tone }: Label) {
+  return <span class={`badge ${tone}`}>{label}</span>;
 }
 
 export function Loading({ children }: Parent) {
@@ -81,128 +54,87 @@ export function Empty({ title, children }: Parent & { title: string }) {
   );
 }
 
-export function Done({ children }: Parent) {
+export function Warning({
+  title,
+  children,
+  end,
+}: Parent & { title: string; end?: ComponentChildren }) {
   return (
-    <p class="note good" role="status" tabIndex={-1} ref={useFocus<HTMLParagraphElement>()}>
-      {children}
-    </p>
+    <div class="note warning" role="alert">
+      <div>
+        <b>{title}</b>
+        <p>{children}</p>
+      </div>
+      {end}
+    </div>
   );
 }
 
-interface FailureProps {
-  error?: Error;
+interface FailureProps extends Parent {
+  error: Error;
   title: string;
-  /** The title for a change that may have been made in spite of the error. */
-  uncertain?: string;
-  retry: () => void;
+  retry: () => unknown;
+  end?: ComponentChildren;
 }
 
-export function Failure({ error, title, uncertain, retry }: FailureProps) {
-  const { status, requestId, isUncertain } =
-    error instanceof ApiError ? error : ({} as Partial<ApiError>);
-  const isNotKnown = Boolean(uncertain && isUncertain);
-  const button = useFocus<HTMLButtonElement>(isNotKnown);
-  if (!error) return null;
-  if (status === 401) return <Expired />;
+export function Failure({ error, title, retry, children, end }: FailureProps) {
+  const requestId = error instanceof ApiError && error.problem.requestId;
+  const again = (isUncertain(error) || hasStatus(error, 429)) && (
+    <button onClick={() => void retry()}>Try again</button>
+  );
   return (
-    <div class="note warning" role="alert">
-      <div>
-        <b>{isNotKnown ? uncertain : title}</b>
-        <p>
-          {error.message} {isNotKnown && 'It is safe to repeat.'}
-        </p>
-        {requestId && <p class="reference">Reference: {requestId}</p>}
-      </div>
-      {(isUncertain !== false || status === 429) && (
-        <button type="button" ref={button} onClick={retry}>
-          Try again
-        </button>
-      )}
-    </div>
+    <Warning title={title} end={[again, end]}>
+      {children} {error.message} {requestId && <span class="reference">Request {requestId}</span>}
+    </Warning>
   );
 }
 
-function Expired() {
-  const { error, run } = useRequest();
+interface PendingProps {
+  query: { data?: unknown; error: Error | null; refetch: () => unknown };
+  what: string;
+}
+
+/** Stands in for a query's data until it has first come. After that, `Messages` reports failures. */
+export function Pending({ query, what }: PendingProps) {
+  // A query forgets its error during each new attempt, which would make the message flicker.
+  const error = useRef(query.error);
+  error.current = query.data ? null : (query.error ?? error.current);
+  if (query.data) return null;
+  if (!error.current) return <Loading>Loading…</Loading>;
   return (
-    <div class="note warning" role="alert">
-      <div>
-        <b>Your sign-in has expired</b>
-        <p>
-          {error?.message ??
-            'You will come back to this page, and any reason you have written is kept.'}
-        </p>
-      </div>
-      <button type="button" ref={useFocus<HTMLButtonElement>()} onClick={() => void run(signIn)}>
-        Sign in again
-      </button>
-    </div>
+    <Failure error={error.current} title={`${what} could not be loaded`} retry={query.refetch} />
   );
 }
 
 /** What goes under a list: its loading, its failure, or the way to its next page. */
-export function ListEnd({
-  list,
-  retry,
-}: {
-  list: Request<Page<unknown>> & { more: () => void };
-  retry?: () => void;
-}) {
-  const { value, error, isBusy, more } = list;
-  if (error) {
-    return <Failure error={error} title="The list could not be loaded" retry={retry ?? more} />;
-  }
-  if (!value) return <Loading>Loading…</Loading>;
-  if (!value.nextCursor) return null;
+export function ListEnd({ list }: { list: UseInfiniteQueryResult }) {
+  if (!list.hasNextPage) return <Pending query={list} what="The list" />;
+  const isBusy = list.isFetchingNextPage;
   return (
-    <button type="button" class="more" aria-disabled={isBusy} onClick={isBusy ? undefined : more}>
+    <button class="more" aria-disabled={isBusy} onClick={() => void list.fetchNextPage()}>
       {isBusy ? 'Loading…' : 'Show more'}
     </button>
   );
 }
 
-interface ConfirmationProps extends Parent {
-  title: string;
-  action: string;
-  onConfirm: () => void;
-  onClose: () => void;
-}
-
-/** The browser's own dialog holds the focus, closes at Escape, and gives the focus back. */
-export function Confirmation({ title, action, onConfirm, onClose, children }: ConfirmationProps) {
-  const dialog = useRef<HTMLDialogElement>(null);
-  const id = useId();
-  useLayoutEffect(() => dialog.current?.showModal(), []);
-  const close = () => dialog.current?.close();
-  const confirm = () => {
-    close();
-    onConfirm();
-  };
+export function Table({ label, columns, children }: Parent & { label: string; columns: string[] }) {
   return (
-    <dialog ref={dialog} aria-labelledby={`${id}-title`} aria-describedby={id} onClose={onClose}>
-      <h2 id={`${id}-title`}>{title}</h2>
-      <div id={id} class="stack">
-        {children}
-      </div>
-      <div class="actions">
-        <button type="button" onClick={close}>
-          Cancel
-        </button>
-        <button type="button" class="danger" onClick={confirm}>
-          {action}
-        </button>
-      </div>
-    </dialog>
+    <table aria-label={label}>
+      <thead>
+        <tr>
+          {columns.map((column) => (
+            <th key={column} scope="col">
+              {column}
+            </th>
+          ))}
+        </tr>
+      </thead>
+      <tbody>{children}</tbody>
+    </table>
   );
 }
 
-export function Progress({ children, onStop }: Parent & { onStop: () => void }) {
-  return (
-    <div class="note">
-      <Loading>{children}</Loading>
-      <button type="button" onClick={onStop}>
-        Stop
-      </button>
-    </div>
-  );
+/** A person's own words, if there are any. */
+export function Quote({ text }: { text?: string | null }) {
+  return text ? <blockquote dir="auto">{text}</blockquote> : null;
 }

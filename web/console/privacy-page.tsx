@@ -1,75 +1,111 @@
+import { keepPreviousData, useQuery } from '@tanstack/preact-query';
 import { useEffect, useState } from 'preact/hooks';
-import { api } from './api';
-import type { CustomerExport, ErasureProgress } from './api-types';
-import { Confirmation, Done, Failure, Heading, Loading } from './parts';
-import { ReasonField } from './reason';
-import { useRequest } from './requests';
+import { act } from './actions';
+import { answerTo, POST } from './api';
+import type { Schemas } from './api-types';
+import { asJson, download } from './download';
+import { useDraft } from './drafts';
+import { Erasure } from './erasure';
+import { Confirmation, Field, ReasonField, submitting } from './forms';
+import { Heading, Pending, Quote } from './parts';
+import { queryClient, REFRESH_MS } from './queries';
 import { counted, tidied } from './wording';
 
-const WATCH_EVERY_MS = 2000;
+const readExport = (customerId: string) =>
+  answerTo(POST('/internal/v1/customers/export', { body: { customerId } }));
 
 export function PrivacyPage() {
-  const [typed, setTyped] = useState('');
-  const [lookUps, setLookUps] = useState(0);
-  const { value, error, isBusy, run } = useRequest<CustomerExport>();
-  const lookUp = () => {
-    setLookUps(lookUps + 1);
-    void run(() => api.exportCustomer(tidied(typed)));
-  };
-  const submit = (event: Event) => {
-    event.preventDefault();
-    if (!isBusy) lookUp();
-  };
-
+  const [typed, setTyped] = useDraft('privacy field', '');
+  const [lookUp, setLookUp] = useDraft('privacy look-up', { customerId: '', round: 0 });
+  const submit = () => setLookUp({ customerId: tidied(typed), round: lookUp.round + 1 });
   return (
     <div class="stack narrow">
       <Heading title="Privacy" />
       <p class="muted">For a customer who asks for a copy of their data, or for its erasure.</p>
-      <form class="panel" onSubmit={submit}>
-        <label class="field">
-          Customer id
-          <input
-            autocomplete="off"
-            autocapitalize="off"
-            spellcheck={false}
-            required
-            value={typed}
-            onInput={({ currentTarget }) => {
-              setTyped(currentTarget.value);
-            }}
-          />
-        </label>
-        <button class="primary" aria-disabled={isBusy}>
-          {isBusy ? 'Looking…' : 'Look up'}
-        </button>
+      <form class="panel" onSubmit={submitting(submit)}>
+        <Field label="Customer id" required value={typed} onInput={setTyped} />
+        <button class="primary">Look up</button>
       </form>
-      <Failure error={error} title="The customer could not be looked up" retry={lookUp} />
-      {value && !isBusy && !error && <Customer key={lookUps} held={value} />}
+      {lookUp.round > 0 && <Customer key={lookUp.round} {...lookUp} />}
     </div>
   );
 }
 
 /** Only the customer who was looked up is ever erased, whatever the field says by then. */
-function Customer({ held }: { held: CustomerExport }) {
-  const { customerId, authorizations, related } = held;
-  const [reason, setReason] = useState('');
-  const [isConfirming, setIsConfirming] = useState(false);
-  const erasure = useRequest<ErasureProgress>();
-  const erase = () => void erasure.run(() => api.eraseCustomer(customerId, reason.trim()));
-  const submit = (event: Event) => {
-    event.preventDefault();
-    if (!erasure.isBusy) setIsConfirming(true);
+function Customer({ customerId, round }: { customerId: string; round: number }) {
+  const queryKey = ['erasure', customerId, round];
+  const status = useQuery({
+    queryKey,
+    queryFn: () =>
+      answerTo(POST('/internal/v1/customers/erasure-status', { body: { customerId } })),
+    gcTime: 0,
+  });
+  const { finished, remaining, boundAgain } = status.data ?? {};
+  // Each export is costly and is logged, so it is read again only when the status shows a change.
+  const held = useQuery({
+    queryKey: ['export', customerId, round, finished, remaining, boundAgain],
+    queryFn: () => readExport(customerId),
+    enabled: Boolean(status.data),
+    placeholderData: keepPreviousData,
+    refetchInterval: ({ state }) => state.status === 'error' && REFRESH_MS,
+    gcTime: 0,
+  });
+  // The status also says "finished" for a customer whom nobody has asked to erase.
+  const [hasBegun, setHasBegun] = useDraft(`erasure ${round}`, false);
+  useEffect(() => {
+    if (finished === false) setHasBegun(true);
+  }, [finished]);
+  const onErasing = (progress: Schemas['ErasureProgress']) => {
+    queryClient.setQueryData(queryKey, progress);
+    setHasBegun(true);
   };
 
-  if (erasure.value) return <Erasure customerId={customerId} first={erasure.value} />;
-  if (authorizations.length === 0 && Object.values(related).flat().length === 0) {
-    return (
-      <p class="note" role="status">
-        Nothing is held under this id. The customer has been erased already, or the id is not known.
-      </p>
-    );
+  if (!status.data || !held.data) {
+    return <Pending query={status.data ? held : status} what="The customer" />;
   }
+  const { authorizations, related } = held.data;
+  const isAnyHeld = authorizations.length > 0 || Object.values(related).flat().length > 0;
+  return (
+    <>
+      {(hasBegun || !finished) && <Erasure progress={status.data} />}
+      {isAnyHeld ? (
+        <Held held={held.data} onErasing={onErasing} />
+      ) : (
+        <p class="note" role="status">
+          Nothing is held under this id.
+          {!hasBegun && ' The customer has been erased already, or the id is not known.'}
+        </p>
+      )}
+    </>
+  );
+}
+
+interface HeldProps {
+  held: Schemas['CustomerExport'];
+  onErasing: (progress: Schemas['ErasureProgress']) => void;
+}
+
+function Held({ held, onErasing }: HeldProps) {
+  const { customerId, authorizations } = held;
+  const [draft, setDraft] = useDraft(`erase ${customerId}`, '');
+  const [isConfirming, setIsConfirming] = useState(false);
+  const reason = draft.trim();
   const unrevoked = authorizations.filter(({ status }) => status !== 'REVOKED').length;
+  const fileName = `customer-export-${new Date().toISOString().slice(0, 10)}.json`;
+
+  const erase = () =>
+    act({
+      subject: `Customer ${customerId}`,
+      doing: 'Erasing…',
+      failed: 'The customer was not erased',
+      unknown: 'It is not known whether the erasure has begun',
+      async run() {
+        const body = { customerId, reason };
+        onErasing(await answerTo(POST('/internal/v1/customers/erase', { body })));
+        setDraft();
+        return { changed: true, text: 'The request to erase the customer is stored.' };
+      },
+    });
   return (
     <>
       <section class="panel">
@@ -79,40 +115,23 @@ function Customer({ held }: { held: CustomerExport }) {
         <p role="status">
           The service holds {counted(authorizations.length, 'authorization')}
           {unrevoked > 0 && `, of which ${counted(unrevoked, 'is', 'are')} not revoked`}. The export
-          includes the history and the notices, but no token.
+          includes the history and the notices. Any token that is on record is masked.
         </p>
-        <button
-          type="button"
-          onClick={() => {
-            download(held);
-          }}
-        >
+        <button onClick={() => download(fileName, () => readExport(customerId).then(asJson))}>
           Download the export
         </button>
       </section>
-      {Boolean(related.erasureRequests?.length) && <Erasure customerId={customerId} />}
-
-      <form class="panel" onSubmit={submit}>
+      <form class="panel" onSubmit={submitting(() => setIsConfirming(true))}>
         <h2>Erase this customer</h2>
-        <ReasonField value={reason} onInput={setReason} />
-        <button class="danger" aria-disabled={erasure.isBusy}>
-          {erasure.isBusy ? 'Erasing…' : 'Erase…'}
-        </button>
+        <ReasonField value={draft} onInput={setDraft} />
+        <button class="danger">Erase…</button>
       </form>
-      <Failure
-        error={erasure.error}
-        title="The customer was not erased"
-        uncertain="It is not known whether the erasure has begun"
-        retry={erase}
-      />
       {isConfirming && (
         <Confirmation
           title="Erase this customer for good?"
           action="Erase for good"
           onConfirm={erase}
-          onClose={() => {
-            setIsConfirming(false);
-          }}
+          setIsOpen={setIsConfirming}
         >
           <p>
             This ends every authorization of <b>{customerId}</b>, without asking the merchants. It
@@ -124,46 +143,9 @@ function Customer({ held }: { held: CustomerExport }) {
             first.
           </p>
           <p>This reason goes to Alipay+, and is then erased too:</p>
-          <blockquote dir="auto">{reason.trim()}</blockquote>
+          <Quote text={reason} />
         </Confirmation>
       )}
     </>
   );
-}
-
-/** Follows an erasure until it has finished. Without `first`, it is one that began earlier. */
-function Erasure({ customerId, first }: { customerId: string; first?: ErasureProgress }) {
-  const { value: progress = first, error, isBusy, run } = useRequest<ErasureProgress>();
-  const load = () => void run(() => api.erasureStatus(customerId));
-  const isWatching = !progress?.finished && !isBusy && !error;
-  useEffect(() => {
-    const timer = isWatching ? setTimeout(load, progress ? WATCH_EVERY_MS : 0) : undefined;
-    return () => {
-      clearTimeout(timer);
-    };
-  }, [isWatching, progress]);
-
-  if (progress?.finished) return <Done>The erasure is finished.</Done>;
-  return (
-    <section class="panel">
-      <h2>An erasure is under way</h2>
-      <Loading>It finishes by itself, so you can leave this page. It is waiting for:</Loading>
-      <ul class="history">
-        {progress?.waitingFor.map(({ message }) => (
-          <li key={message}>{message}</li>
-        ))}
-      </ul>
-      <Failure error={error} title="This may be out of date" retry={load} />
-    </section>
-  );
-}
-
-/** The file's name leaves out the customer's id, because the browser keeps a list of downloads. */
-function download(held: CustomerExport): void {
-  const file = new Blob([JSON.stringify(held, null, 2)], { type: 'application/json' });
-  const link = document.createElement('a');
-  link.href = URL.createObjectURL(file);
-  link.download = `customer-export-${held.exportedAt.slice(0, 10)}.json`;
-  link.click();
-  URL.revokeObjectURL(link.href);
 }

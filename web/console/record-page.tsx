@@ -1,84 +1,61 @@
+import { useQuery } from '@tanstack/preact-query';
 import { Fragment } from 'preact';
-import { useContext, useEffect, useState } from 'preact/hooks';
-import { recordAddress, revokeAllAddress } from './addresses';
-import { api, ApiError } from './api';
-import type { CaseFile, OtherLive } from './api-types';
+import { useEffect } from 'preact/hooks';
+import { dismiss, useIsInDoubt } from './actions';
+import { recordAddress } from './addresses';
+import { hasStatus } from './api';
+import type { CaseFile } from './api-types';
 import { allowsPayments, customerScript } from './customer-script';
-import { Attempts, DiscardForm, ReplayButton } from './delivery-parts';
-import { Badge, Done, Failure, Heading, Loading } from './parts';
-import { usePolling, useRequest } from './requests';
+import { asJson, download } from './download';
+import { Notice } from './notice';
+import { Badge, Heading, Pending, Quote } from './parts';
+import { caseFileQuery, readCaseFile } from './queries';
 import { RevokeForm } from './revoke-form';
-import { Staff, useRole } from './staff';
-import { AUTH_NOTIFY, author, headline, NOTICES, referenceOf, STATUSES, when } from './wording';
-
-const WATCH_EVERY_MS = 2000;
+import { useRole } from './staff';
+import { author, headline, referenceOf, STATUSES, titleOf, when } from './wording';
 
 export function RecordPage({ id }: { id: string }) {
-  const request = useRequest<CaseFile>();
-  const { value: record, error, run } = request;
-  const [hasAsked, setHasAsked] = useState(false);
-  const [isInDoubt, setIsInDoubt] = useState(false);
-  const { actor } = useContext(Staff);
-  const load = () => void run(() => api.caseFile(id));
-  useEffect(load, []);
+  const query = useQuery(caseFileQuery(id));
+  if (query.data) return <Record record={query.data} />;
+  return hasStatus(query.error, 404) ? (
+    <>
+      <Heading title="There is no such authorization" />
+      <p>The link may be wrong, or may be for another environment.</p>
+    </>
+  ) : (
+    <>
+      <Heading title="Authorization" />
+      <Pending query={query} what="The authorization" />
+    </>
+  );
+}
 
-  // The customer is often still on the line, waiting to hear that Alipay+ has confirmed.
-  usePolling(request, record?.revocation?.authNotify === 'PENDING', load, WATCH_EVERY_MS);
-
-  if (error instanceof ApiError && error.status === 404) {
-    return (
-      <>
-        <Heading title="There is no such authorization" />
-        <p>The link may be wrong, or may be for another environment.</p>
-      </>
-    );
-  }
-  const title = record ? 'This may be out of date' : 'The authorization could not be loaded';
-  const failure = <Failure error={error} title={title} retry={load} />;
-  if (!record) {
-    return (
-      <>
-        <Heading title="Authorization" />
-        {error ? failure : <Loading>Loading…</Loading>}
-      </>
-    );
-  }
-
+function Record({ record }: { record: CaseFile }) {
   // While a revocation's answer is missing, nobody may tell the customer that it is still active.
+  const isInDoubt = useIsInDoubt(titleOf(record));
   const isNotKnown = isInDoubt && !record.revokedAt;
-  const [status, tone] = isNotKnown ? (['Not known', 'warning'] as const) : STATUSES[record.status];
-  const onDoubt = () => {
-    setIsInDoubt(true);
-  };
-  const onRevoked = (revoked: CaseFile) => {
-    void run(() => Promise.resolve(revoked)).then(() => {
-      setHasAsked(true);
-    });
-  };
+  useEffect(() => {
+    if (isInDoubt && record.revokedAt) dismiss(titleOf(record));
+  }, [isInDoubt, record.revokedAt]);
+
   return (
     <>
       <div class="title">
         <Heading title="Authorization">
           <bdi>{record.merchantName}</bdi>
         </Heading>
-        <Badge tone={tone}>{status}</Badge>
+        {isNotKnown ? (
+          <Badge label="Not known" tone="warning" />
+        ) : (
+          <Badge {...STATUSES[record.status]} />
+        )}
       </div>
-      {failure}
-      {hasAsked && (
-        <Done>
-          {record.revocation?.actor === actor
-            ? 'Revoked. No token of this authorization works any more.'
-            : 'It had already been revoked, so your reason was not sent. The history says by whom.'}
-        </Done>
-      )}
       <div class="columns">
         <div class="stack">
-          <Script record={record} isNotKnown={isNotKnown} />
+          <Script record={record} isInDoubt={isNotKnown} />
           <LastRefusal record={record} />
-          {record.revocation && <Notice record={record} onReplayed={load} />}
-          {!record.revokedAt && (
-            <RevokeForm record={record} onRevoked={onRevoked} onDoubt={onDoubt} />
-          )}
+          <Notice record={record} />
+          <RevokeForm record={record} />
           <History record={record} />
         </div>
         <Details record={record} />
@@ -87,19 +64,27 @@ export function RecordPage({ id }: { id: string }) {
   );
 }
 
-function Script({ record, isNotKnown }: { record: CaseFile; isNotKnown: boolean }) {
+function Script({ record, isInDoubt }: { record: CaseFile; isInDoubt: boolean }) {
   const { merchantName, otherLive } = record;
   return (
     <section class="panel script">
       <h2>What to tell the customer</h2>
       <p aria-live="polite">
-        “Your Auto Debit with <bdi>{merchantName}</bdi>{' '}
-        {customerScript({ ...record, isInDoubt: isNotKnown })}”
+        “Your Auto Debit with <bdi>{merchantName}</bdi> {customerScript({ ...record, isInDoubt })}”
       </p>
       {otherLive.length > 0 && (
         <ul class="others" aria-label="The customer's other live authorizations">
           {otherLive.map((other) => (
-            <OtherRecord key={other.id} other={other} />
+            <li key={other.id} class="title">
+              <a href={recordAddress(other.id)}>
+                <bdi>{other.merchantName}</bdi>, reference {referenceOf(other.id)}
+              </a>
+              <Badge
+                {...STATUSES[other.status]}
+                {...(other.status === 'EXPIRED' && { label: 'Expired, but renewable' })}
+              />
+              {!allowsPayments(other) && <Badge label="No payments" tone="plain" />}
+            </li>
           ))}
         </ul>
       )}
@@ -107,56 +92,17 @@ function Script({ record, isNotKnown }: { record: CaseFile; isNotKnown: boolean 
   );
 }
 
-function OtherRecord({ other }: { other: OtherLive }) {
-  const [label, tone] = STATUSES[other.status];
-  return (
-    <li class="title">
-      <a href={recordAddress(other.id)}>
-        <bdi>{other.merchantName}</bdi>, reference {referenceOf(other)}
-      </a>
-      <Badge tone={tone}>{other.status === 'EXPIRED' ? 'Expired, but renewable' : label}</Badge>
-      {!allowsPayments(other) && <Badge tone="plain">No payments</Badge>}
-    </li>
-  );
-}
-
 /** A refusal in the wallet is often why the customer is calling. */
-function LastRefusal({ record: { lastRefusal, erasedAt } }: { record: CaseFile }) {
+function LastRefusal({ record: { lastRefusal } }: { record: CaseFile }) {
   if (!lastRefusal) return null;
   return (
     <section class="panel">
       <h2>The merchant refused an unbinding</h2>
       <p class="muted">
         The wallet last showed the customer a refusal on {when(lastRefusal.refusedAt)}.
-        {!lastRefusal.reason && !erasedAt && ' The merchant gave no reason.'}
+        {!lastRefusal.reason && ' The merchant gave no reason.'}
       </p>
-      {lastRefusal.reason && <blockquote dir="auto">{lastRefusal.reason}</blockquote>}
-    </section>
-  );
-}
-
-function Notice({ record, onReplayed }: { record: CaseFile; onReplayed: () => void }) {
-  const canOperate = useRole('operate');
-  const status = record.revocation?.authNotify ?? 'NOT_SENT';
-  const notice = record.deliveries.find(({ subscriber }) => subscriber === AUTH_NOTIFY);
-  const isOwed = notice && (status === 'FAILED' || notice.lastError) && status !== 'DELIVERED';
-  return (
-    <section class="panel">
-      <div class="title">
-        <h2>Notice to Alipay+</h2>
-        <Badge tone={NOTICES[status].tone}>{NOTICES[status].label}</Badge>
-      </div>
-      {status === 'NOT_SENT' && <p class="muted">It was imported as already revoked.</p>}
-      {notice && <Attempts delivery={notice} />}
-      {isOwed && canOperate && <ReplayButton delivery={notice} onReplayed={onReplayed} />}
-      {notice?.status === 'FAILED' && canOperate && (
-        <DiscardForm delivery={notice} onDiscarded={onReplayed} />
-      )}
-      {status === 'FAILED' && !canOperate && (
-        <p>
-          Pass this page's link to a colleague with the role <b>operate</b>, who can replay it.
-        </p>
-      )}
+      <Quote text={lastRefusal.reason} />
     </section>
   );
 }
@@ -172,7 +118,7 @@ function History({ record }: { record: CaseFile }) {
             <p class="muted">
               {when(entry.occurredAt)} · <bdi>{author(entry)}</bdi>
             </p>
-            {entry.reason && <blockquote dir="auto">{entry.reason}</blockquote>}
+            <Quote text={entry.reason} />
           </li>
         ))}
       </ol>
@@ -181,19 +127,22 @@ function History({ record }: { record: CaseFile }) {
 }
 
 function Details({ record }: { record: CaseFile }) {
-  const canOperate = useRole('operate');
+  const { id, erasedAt } = record;
   const facts = {
-    'Customer id': record.erasedAt ? 'Erased' : record.customerId,
+    'Customer id': erasedAt ? 'Erased' : record.customerId,
     'Merchant id': record.referenceMerchantId,
     "Merchant's client id": record.authClientId,
-    'Agreement id': record.erasedAt ? 'Erased' : (record.referenceAgreementId ?? 'None'),
-    'Authorization id': record.id,
-    'Reference in the wallet': referenceOf(record),
+    'Agreement id': erasedAt ? 'Erased' : (record.referenceAgreementId ?? 'None'),
+    'Authorization id': id,
+    'Reference in the wallet': referenceOf(id),
     Scopes: record.scopes.join(', '),
     'Set up': when(record.createdAt),
     'Access token expiry': when(record.accessTokenExpiryTime),
     'Can be renewed': record.renewable ? 'Yes' : 'No',
   };
+  // Evidence may go to the other side of a dispute, who must not learn of other authorizations.
+  const evidence = async () => asJson({ ...(await readCaseFile(id)), otherLive: undefined });
+  const revokeAll = `${recordAddress(id)}/revoke-all`;
   return (
     <section class="panel">
       <h2>Details</h2>
@@ -205,12 +154,13 @@ function Details({ record }: { record: CaseFile }) {
           </Fragment>
         ))}
       </dl>
-      {canOperate && (
+      <button onClick={() => download(`evidence-${id}.json`, evidence)}>
+        Download the evidence
+      </button>
+      {useRole('operate') && (
         <div class="links">
-          {!record.erasedAt && (
-            <a href={revokeAllAddress(record.id, 'customerId')}>Revoke all of this customer's…</a>
-          )}
-          <a href={revokeAllAddress(record.id, 'authClientId')}>Revoke all of this merchant's…</a>
+          {!erasedAt && <a href={`${revokeAll}/customerId`}>Revoke all of this customer's…</a>}
+          <a href={`${revokeAll}/authClientId`}>Revoke all of this merchant's…</a>
         </div>
       )}
     </section>

@@ -1,12 +1,15 @@
-import { useEffect, useState } from 'preact/hooks';
-import { api } from './api';
-import type { BulkFilter, CaseFile, Holder, RevocationJob } from './api-types';
-import { JobList } from './job-list';
-import { Done, Failure, Heading, IdField, Loading } from './parts';
-import { ReasonField } from './reason';
-import { useRequest } from './requests';
-import { NothingToRevoke, type Plan, PlanConfirmation, totalOf } from './revoke-all-preview';
-import { useDraft } from './staff';
+import { useQuery } from '@tanstack/preact-query';
+import { useState } from 'preact/hooks';
+import { v7 as uuid } from 'uuid';
+import { act } from './actions';
+import { answerTo, POST } from './api';
+import type { BulkFilter } from './api-types';
+import { useDraft } from './drafts';
+import { Field, ReasonField, submitting } from './forms';
+import { JobList, subjectOf } from './job-list';
+import { Heading, Pending } from './parts';
+import { caseFileQuery } from './queries';
+import { nothingToRevoke, type Plan, PlanConfirmation, totalOf } from './revoke-all-preview';
 import { tidied } from './wording';
 
 const HOLDERS = {
@@ -14,11 +17,7 @@ const HOLDERS = {
   authClientId: { choice: "A merchant's", label: "Merchant's client id (authClientId)" },
 };
 
-interface Target {
-  holder: Holder;
-  id: string;
-  shop: string;
-}
+export type Holder = keyof typeof HOLDERS;
 
 /** Opened from a record, the form starts with that record's customer or merchant. */
 export function RevokeAllPage({
@@ -28,13 +27,7 @@ export function RevokeAllPage({
   recordId?: string;
   holder?: Holder;
 }) {
-  const { value: record, error, run } = useRequest<CaseFile>();
-  const [lastJobId, setLastJobId] = useState('');
-  const load = () => {
-    if (recordId) void run(() => api.caseFile(recordId));
-  };
-  useEffect(load, []);
-
+  const record = useQuery({ ...caseFileQuery(recordId ?? ''), enabled: Boolean(recordId) });
   return (
     <>
       <Heading title="Revoke all" />
@@ -43,151 +36,93 @@ export function RevokeAllPage({
         changes.
       </p>
       <div class="halves">
-        <div class="stack">
-          <Failure error={error} title="The authorization could not be loaded" retry={load} />
-          {recordId && !record ? (
-            !error && <Loading>Loading…</Loading>
-          ) : (
-            <RevokeAllForm
-              initial={{ holder, id: record?.[holder] ?? '', shop: '' }}
-              onStarted={setLastJobId}
-            />
-          )}
-        </div>
-        <div class="stack">
-          <JobList key={lastJobId} title="Recent jobs" read={recentJobs} />
-        </div>
+        {recordId && !record.data ? (
+          <Pending query={record} what="The authorization" />
+        ) : (
+          <RevokeAllForm initial={{ holder, id: record.data?.[holder] ?? '', shop: '' }} />
+        )}
+        <JobList title="Recent jobs" withEnded />
       </div>
     </>
   );
 }
 
-/** A running job is listed however old it is. */
-async function recentJobs(): Promise<RevocationJob[]> {
-  const [running, latest] = await Promise.all([api.runningJobs(), api.latestJobs()]);
-  return [...latest, ...running.filter((job) => !latest.some(({ id }) => id === job.id))];
-}
+function RevokeAllForm({ initial }: { initial: { holder: Holder; id: string; shop: string } }) {
+  const [target, setTarget] = useDraft(`target ${initial.holder} ${initial.id}`, initial);
+  const [reason, setReason] = useDraft(`revoke all ${initial.id}`, '');
+  const [plan, setPlan] = useState<Plan | false>(false);
 
-function filterOf({ holder, id, shop }: Target): BulkFilter {
-  const referenceMerchantId = holder === 'authClientId' ? tidied(shop) : '';
-  return { [holder]: tidied(id), ...(referenceMerchantId && { referenceMerchantId }) };
-}
-
-function RevokeAllForm({
-  initial,
-  onStarted,
-}: {
-  initial: Target;
-  onStarted: (jobId: string) => void;
-}) {
-  const [target, setTarget] = useState(initial);
-  const [reason, setReason] = useDraft(`all ${initial.id}`);
-  const [step, setStep] = useState<'counted' | 'confirming' | 'confirmed'>();
-  const preview = useRequest<Plan>();
-  const start = useRequest<RevocationJob>();
-  const plan = preview.isBusy || preview.error ? undefined : preview.value;
-  const isBusy = preview.isBusy || start.isBusy;
-
-  async function count(chosen = target) {
-    const filter = filterOf(chosen);
-    setTarget(chosen);
-    setStep(undefined);
-    const counted = await preview.run(async () => ({
-      ...(await api.previewJob(filter)),
-      filter,
-      reason: reason.trim(),
-    }));
-    setStep(counted && totalOf(counted) > 0 ? 'confirming' : 'counted');
+  function count({ holder, id, shop }: typeof target) {
+    const referenceMerchantId = (holder === 'authClientId' && tidied(shop)) || undefined;
+    const filter: BulkFilter = { [holder]: tidied(id), referenceMerchantId };
+    setTarget({ holder, id, shop });
+    setPlan(false);
+    act({
+      subject: 'The count',
+      doing: 'Counting…',
+      failed: 'They could not be counted',
+      async run() {
+        const preview = await answerTo(
+          POST('/internal/v1/revocation-jobs/preview', { body: filter }),
+        );
+        const counted = { ...preview, filter, reason: reason.trim() };
+        if (totalOf(counted) === 0) return { changed: false, text: nothingToRevoke(counted) };
+        setPlan(counted);
+        return undefined;
+      },
+    });
   }
 
-  async function revoke(confirmed: Plan) {
-    setStep('confirmed');
-    const job = await start.run(() => api.startJob(confirmed.filter, confirmed.reason));
-    if (!job) return;
-    setReason('');
-    onStarted(job.id);
+  function revoke(confirmed: Plan) {
+    // The id is chosen once, so that "Try again" cannot start a second job.
+    const body = { ...confirmed.filter, reason: confirmed.reason, id: uuid() };
+    act({
+      subject: subjectOf(body),
+      doing: 'Starting the job…',
+      failed: 'The job was not started',
+      unknown: 'It is not known whether the job was started',
+      async run() {
+        await answerTo(POST('/internal/v1/revocation-jobs', { body }));
+        setReason();
+        return { changed: true, text: 'The job has started. Its progress is under Recent jobs.' };
+      },
+    });
   }
 
-  const submit = (event: Event) => {
-    event.preventDefault();
-    if (!isBusy) void count();
-  };
+  const bound = (name: 'id' | 'shop') => ({
+    value: target[name],
+    onInput: (text: string) => setTarget({ ...target, [name]: text }),
+  });
   return (
     <>
-      <form class="panel" onSubmit={submit}>
-        <TargetFields target={target} onChange={setTarget} />
+      <form class="panel" onSubmit={submitting(() => count(target))}>
+        <fieldset>
+          <legend>Whose authorizations</legend>
+          {(['customerId', 'authClientId'] as const).map((holder) => (
+            <label key={holder}>
+              <input
+                type="radio"
+                name="holder"
+                checked={target.holder === holder}
+                onChange={() => setTarget({ ...target, holder })}
+              />{' '}
+              {HOLDERS[holder].choice}
+            </label>
+          ))}
+        </fieldset>
+        <Field label={HOLDERS[target.holder].label} required {...bound('id')} />
+        {target.holder === 'authClientId' && (
+          <Field label="Only one shop (referenceMerchantId, optional)" {...bound('shop')} />
+        )}
         <ReasonField value={reason} onInput={setReason} />
-        <button class="primary" aria-disabled={isBusy}>
-          {preview.isBusy ? 'Counting…' : 'Count them'}
-        </button>
+        <button class="primary">Count them</button>
       </form>
-
-      <Failure error={preview.error} title="They could not be counted" retry={() => void count()} />
-      {plan && totalOf(plan) === 0 && <NothingToRevoke plan={plan} />}
-      {plan && step === 'confirming' && (
+      {plan && (
         <PlanConfirmation
           plan={plan}
-          onLimit={(shop) => void count({ ...target, shop })}
-          onConfirm={() => void revoke(plan)}
-          onClose={() => {
-            setStep((current) => (current === 'confirming' ? 'counted' : current));
-          }}
-        />
-      )}
-      {plan && step === 'confirmed' && !start.isBusy && (
-        <>
-          <Failure
-            error={start.error}
-            title="The job was not started"
-            uncertain="It is not known whether the job was started"
-            retry={() => void revoke(plan)}
-          />
-          {!start.error && <Done>The job has started. Its progress is under Recent jobs.</Done>}
-        </>
-      )}
-    </>
-  );
-}
-
-function TargetFields({
-  target,
-  onChange,
-}: {
-  target: Target;
-  onChange: (target: Target) => void;
-}) {
-  const change = (field: 'id' | 'shop') => (text: string) => {
-    onChange({ ...target, [field]: text });
-  };
-  return (
-    <>
-      <fieldset>
-        <legend>Whose authorizations</legend>
-        {(['customerId', 'authClientId'] as const).map((holder) => (
-          <label key={holder}>
-            <input
-              type="radio"
-              name="holder"
-              checked={target.holder === holder}
-              onChange={() => {
-                onChange({ ...target, holder });
-              }}
-            />{' '}
-            {HOLDERS[holder].choice}
-          </label>
-        ))}
-      </fieldset>
-      <IdField
-        label={HOLDERS[target.holder].label}
-        required
-        value={target.id}
-        onInput={change('id')}
-      />
-      {target.holder === 'authClientId' && (
-        <IdField
-          label="Only one shop (referenceMerchantId, optional)"
-          value={target.shop}
-          onInput={change('shop')}
+          onLimit={(shop) => count({ ...target, shop })}
+          onConfirm={() => revoke(plan)}
+          setIsOpen={setPlan}
         />
       )}
     </>

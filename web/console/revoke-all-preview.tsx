@@ -1,60 +1,35 @@
-import type { BulkFilter, RevocationPreview } from './api-types';
-import { Confirmation } from './parts';
-import { ReasonWarning } from './reason';
-import { counted } from './wording';
+import type { BulkFilter, Schemas } from './api-types';
+import { Confirmation } from './forms';
+import { Quote } from './parts';
+import { counted, FIELD_NAMES } from './wording';
 
 /** What has been counted. Only this is ever revoked, whatever the form says by then. */
-export interface Plan extends RevocationPreview {
-  filter: BulkFilter;
-  reason: string;
-}
+export type Plan = Schemas['RevocationPreview'] & { filter: BulkFilter; reason: string };
 
 /** An unspent auth code counts, because it can still become an authorization. */
 export function totalOf({ matched, authCodes }: Plan): number {
   return matched + authCodes;
 }
 
-const ID_NAMES: Record<keyof BulkFilter, string> = {
-  customerId: 'customer id',
-  authClientId: 'client id',
-  referenceMerchantId: 'merchant id',
-};
-
 /** Says whether the id is unknown, or known with nothing left. After a theft, that matters. */
-export function NothingToRevoke({ plan }: { plan: Plan }) {
-  const [unknown] = plan.unknownFields;
-  if (!unknown) {
-    return (
-      <p class="note" role="status">
-        {plan.filter.referenceMerchantId
-          ? 'There is nothing to revoke. Both ids are on record, but no unrevoked authorization has both.'
-          : 'There is nothing to revoke. The id is on record, and all its authorizations have been revoked.'}
-      </p>
-    );
+export function nothingToRevoke({ filter, unknownFields }: Plan): string {
+  const [unknown] = unknownFields as (keyof BulkFilter)[];
+  if (unknown) {
+    return `No authorization has the ${FIELD_NAMES[unknown] ?? unknown} “${filter[unknown] ?? ''}”. It may be mistyped, and nothing was revoked. An id must be whole, with its capitals.`;
   }
-  return (
-    <div class="note warning" role="alert">
-      <div>
-        <b>
-          No authorization has the {ID_NAMES[unknown]} “<bdi>{plan.filter[unknown]}</bdi>”
-        </b>
-        <p>
-          It may be mistyped, and nothing was revoked. An id must be whole, with its capitals.
-          {unknown !== 'customerId' && " A merchant's ids are among the details of its records."}
-        </p>
-      </div>
-    </div>
-  );
+  return filter.referenceMerchantId
+    ? 'There is nothing to revoke. Both ids are on record, but no unrevoked authorization has both.'
+    : 'There is nothing to revoke. The id is on record, and all its authorizations have been revoked.';
 }
 
 interface Props {
   plan: Plan;
   onLimit: (referenceMerchantId: string) => void;
   onConfirm: () => void;
-  onClose: () => void;
+  setIsOpen: (isOpen: false) => void;
 }
 
-export function PlanConfirmation({ plan, onLimit, onConfirm, onClose }: Props) {
+export function PlanConfirmation({ plan, onLimit, ...handlers }: Props) {
   const { filter, matched, authCodes, shops } = plan;
   const shopIds = new Set(shops.map((shop) => shop.referenceMerchantId));
   const isShared = !filter.customerId && shopIds.size > 1;
@@ -67,8 +42,7 @@ export function PlanConfirmation({ plan, onLimit, onConfirm, onClose }: Props) {
     <Confirmation
       title={`Revoke ${affected.filter(Boolean).join(' and ')}?`}
       action={`Revoke ${totalOf(plan).toLocaleString('en')}`}
-      onConfirm={onConfirm}
-      onClose={onClose}
+      {...handlers}
     >
       <p>
         That is every unrevoked authorization {authCodes > 0 && 'and unspent auth code '}of{' '}
@@ -95,9 +69,7 @@ export function PlanConfirmation({ plan, onLimit, onConfirm, onClose }: Props) {
                 <button
                   type="button"
                   aria-label={`Only this shop: ${merchantName}`}
-                  onClick={() => {
-                    onLimit(referenceMerchantId);
-                  }}
+                  onClick={() => onLimit(referenceMerchantId)}
                 >
                   Only this shop
                 </button>
@@ -107,7 +79,8 @@ export function PlanConfirmation({ plan, onLimit, onConfirm, onClose }: Props) {
           {unlisted > 0 && <li>And {unlisted.toLocaleString('en')} more, with other shops.</li>}
         </ul>
       )}
-      <ReasonWarning reason={plan.reason} />
+      <p>This reason goes to Alipay+, and stays in the history under your name:</p>
+      <Quote text={plan.reason} />
     </Confirmation>
   );
 }

@@ -1,63 +1,60 @@
-import { useEffect, useState } from 'preact/hooks';
-import { api, ApiError } from './api';
+import { useState } from 'preact/hooks';
+import { act } from './actions';
+import { answerTo, POST, withId } from './api';
 import type { CaseFile } from './api-types';
-import { Confirmation, Failure } from './parts';
-import { ReasonField, ReasonWarning } from './reason';
-import { useRequest } from './requests';
-import { useDraft } from './staff';
+import { useDraft } from './drafts';
+import { Confirmation, ReasonField, submitting } from './forms';
+import { Quote, Warning } from './parts';
+import { caseFileQuery, queryClient } from './queries';
+import { titleOf } from './wording';
 
-interface Props {
-  record: CaseFile;
-  onRevoked: (record: CaseFile) => void;
-  /** It may have been revoked, but no answer says so. */
-  onDoubt: () => void;
-}
-
-export function RevokeForm({ record, onRevoked, onDoubt }: Props) {
-  const [draft, setDraft] = useDraft(record.id);
+export function RevokeForm({ record }: { record: CaseFile }) {
+  const [draft, setDraft] = useDraft(`revoke ${record.id}`, '');
   const [isConfirming, setIsConfirming] = useState(false);
-  // What was confirmed, so that "Try again" cannot send words that were added since.
-  const [confirmed, setConfirmed] = useState('');
-  const { error, isBusy, run } = useRequest<CaseFile>();
-  useEffect(() => {
-    if (error instanceof ApiError && error.isUncertain) onDoubt();
-  }, [error]);
+  const reason = draft.trim();
 
-  async function revoke(reason: string) {
-    setConfirmed(reason);
-    const revoked = await run(() => api.revoke(record.id, reason));
-    if (!revoked) return;
-    setDraft('');
-    onRevoked(revoked);
+  if (record.revokedAt) {
+    if (!reason || reason === record.revocation?.reason) return null;
+    const close = <button onClick={() => setDraft()}>Dismiss</button>;
+    return (
+      <Warning title="It was revoked meanwhile, so your reason was not saved or sent" end={close}>
+        <bdi>{reason}</bdi>
+      </Warning>
+    );
   }
 
-  const submit = (event: Event) => {
-    event.preventDefault();
-    setIsConfirming(!isBusy);
-  };
+  const revoke = () =>
+    act({
+      subject: titleOf(record),
+      doing: 'Revoking…',
+      failed: 'It was not revoked',
+      unknown: 'It is not known whether it was revoked',
+      async run() {
+        const { changed, ...revoked } = await answerTo(
+          POST('/internal/v1/authorizations/{id}/revoke', {
+            ...withId(record.id),
+            body: { reason },
+          }),
+        );
+        if (changed) setDraft();
+        queryClient.setQueryData(caseFileQuery(record.id).queryKey, revoked);
+        const what = changed ? 'Revoked.' : 'It had already been revoked, so this changed nothing.';
+        return { changed, text: `${what} No token of this authorization works any more.` };
+      },
+    });
   return (
-    <section class="panel">
-      <h2>Revoke this authorization</h2>
-      <form class="stack" onSubmit={submit}>
+    <>
+      <form class="panel" onSubmit={submitting(() => setIsConfirming(true))}>
+        <h2>Revoke this authorization</h2>
         <ReasonField value={draft} onInput={setDraft} />
-        <button class="danger" aria-disabled={isBusy}>
-          {isBusy ? 'Revoking…' : 'Revoke…'}
-        </button>
+        <button class="danger">Revoke…</button>
       </form>
-      <Failure
-        error={error}
-        title="It was not revoked"
-        uncertain="It is not known whether it was revoked"
-        retry={() => void revoke(confirmed)}
-      />
       {isConfirming && (
         <Confirmation
           title="Revoke this authorization?"
           action="Revoke"
-          onConfirm={() => void revoke(draft.trim())}
-          onClose={() => {
-            setIsConfirming(false);
-          }}
+          onConfirm={revoke}
+          setIsOpen={setIsConfirming}
         >
           <p>
             <b>
@@ -66,9 +63,10 @@ export function RevokeForm({ record, onRevoked, onDoubt }: Props) {
             will no longer be able to debit <b>{record.customerId}</b> with it. The merchant is not
             asked, and this cannot be undone.
           </p>
-          <ReasonWarning reason={draft.trim()} />
+          <p>This reason goes to Alipay+, and stays in the history under your name:</p>
+          <Quote text={reason} />
         </Confirmation>
       )}
-    </section>
+    </>
   );
 }

@@ -1,55 +1,40 @@
-import { useState } from 'preact/hooks';
 import { recordAddress } from './addresses';
-import { api } from './api';
-import type { Authorization } from './api-types';
-import { Badge, Empty, Heading, ListEnd, useFocus } from './parts';
-import { usePages } from './requests';
+import { answerTo, POST } from './api';
+import { useDraft } from './drafts';
+import { Field, submitting } from './forms';
+import { Badge, Empty, Heading, ListEnd, Table, useFocus } from './parts';
+import { queryClient, useList } from './queries';
 import { counted, referenceOf, STATUSES, tidied, when } from './wording';
 
-const MAX_TERM_LENGTH = 128;
-const REFERENCE = /^[\da-f]{6}$/i;
+const REFERENCE = /^(reference:?\s*)?[\da-f]{6}$/i;
 
-export function SearchPage({ term, onSearch }: { term: string; onSearch: (term: string) => void }) {
-  const [typed, setTyped] = useState(term);
-  const [round, setRound] = useState(0);
-  const submit = (event: Event) => {
-    event.preventDefault();
-    onSearch(tidied(typed));
-    setRound(round + 1);
+export function SearchPage() {
+  const [typed, setTyped] = useDraft('search field', '');
+  const [term, setTerm] = useDraft('search term', '');
+  const search = () => {
+    // A new search never shows what an earlier one found.
+    void queryClient.resetQueries({ queryKey: ['search', tidied(typed)] });
+    setTerm(tidied(typed));
   };
-
   return (
     <>
-      <Heading title="Find an authorization" takesFocus={false} />
-      <form role="search" class="search" onSubmit={submit}>
-        <label class="field">
-          Customer id, authorization id, agreement id, merchant id or access token
-          {/* It may hold a token, which a browser must neither remember nor send to be checked. */}
-          <input
-            type="search"
-            ref={useFocus<HTMLInputElement>()}
-            autocomplete="off"
-            autocapitalize="off"
-            spellcheck={false}
-            required
-            aria-describedby="search-hint"
-            value={typed}
-            onInput={({ currentTarget }) => {
-              setTyped(currentTarget.value);
-            }}
-          />
-        </label>
+      <Heading title="Find an authorization" />
+      <form role="search" class="search" onSubmit={submitting(search)}>
+        <Field
+          label="Customer id, authorization id, agreement id, merchant id or token"
+          type="search"
+          required
+          inputRef={useFocus<HTMLInputElement>()}
+          value={typed}
+          onInput={setTyped}
+        />
         <button class="primary">Search</button>
       </form>
-      <p id="search-hint" class="muted">
+      <p class="muted">
         For a Reference from the wallet, type the customer id, a space, and the Reference.
       </p>
-      {Array.from(term).length > MAX_TERM_LENGTH ? (
-        <Empty title="That is too long">
-          No id or access token has more than {MAX_TERM_LENGTH} characters. Paste only one.
-        </Empty>
-      ) : term ? (
-        <Results key={round} term={term} />
+      {term ? (
+        <Results key={term} term={term} />
       ) : (
         <Empty title="Start with the customer">
           Their id lists every Auto Debit that they have set up, including the ones that have ended.
@@ -60,9 +45,13 @@ export function SearchPage({ term, onSearch }: { term: string; onSearch: (term: 
 }
 
 function Results({ term }: { term: string }) {
-  const list = usePages((cursor) => api.search(term, cursor));
-  const { items, nextCursor } = list.value ?? {};
-  if (items?.length === 0) {
+  const { list, items } = useList(['search', term], (cursor) =>
+    answerTo(
+      POST('/internal/v1/authorizations/search', { body: { term, cursor, liveFirst: true } }),
+    ),
+  );
+  if (!items) return <ListEnd list={list} />;
+  if (items.length === 0) {
     return (
       <Empty title="Nothing matches">
         {REFERENCE.test(term)
@@ -74,58 +63,32 @@ function Results({ term }: { term: string }) {
   return (
     <>
       <p class="muted" role="status">
-        {items &&
-          `${nextCursor ? 'The first ' : ''}${counted(items.length, 'authorization')}, with live ones first`}
+        {list.hasNextPage && 'The first '}
+        {counted(items.length, 'authorization')}, with live ones first
       </p>
-      {items && (
-        <div class="panel sheet">
-          <table aria-label="Authorizations">
-            <thead>
-              <tr>
-                <th scope="col">Merchant</th>
-                <th scope="col">Customer</th>
-                <th scope="col">Set up</th>
-                <th scope="col">Status</th>
-              </tr>
-            </thead>
-            <tbody>
-              {items.map((item) => (
-                <Row key={item.id} {...item} />
-              ))}
-            </tbody>
-          </table>
-        </div>
-      )}
+      <div class="panel sheet">
+        <Table label="Authorizations" columns={['Merchant', 'Customer', 'Set up', 'Status']}>
+          {items.map((item) => (
+            <tr key={item.id}>
+              <td>
+                <a href={recordAddress(item.id)}>
+                  <bdi>{item.merchantName}</bdi>
+                </a>
+                <p class="muted">{item.referenceMerchantId}</p>
+              </td>
+              <td>
+                {item.customerId || 'Erased'}
+                <p class="muted">Reference {referenceOf(item.id)}</p>
+              </td>
+              <td class="time">{when(item.createdAt)}</td>
+              <td>
+                <Badge {...STATUSES[item.status]} />
+              </td>
+            </tr>
+          ))}
+        </Table>
+      </div>
       <ListEnd list={list} />
     </>
-  );
-}
-
-function Row({
-  id,
-  merchantName,
-  referenceMerchantId,
-  customerId,
-  createdAt,
-  status,
-}: Authorization) {
-  const [label, tone] = STATUSES[status];
-  return (
-    <tr>
-      <td>
-        <a href={recordAddress(id)}>
-          <bdi>{merchantName}</bdi>
-        </a>
-        <p class="muted">{referenceMerchantId}</p>
-      </td>
-      <td>
-        {customerId || 'Erased'}
-        <p class="muted">Reference {referenceOf({ id })}</p>
-      </td>
-      <td class="time">{when(createdAt)}</td>
-      <td>
-        <Badge tone={tone}>{label}</Badge>
-      </td>
-    </tr>
   );
 }

@@ -5,6 +5,7 @@ import {
   WebStorageStateStore,
 } from 'oidc-client-ts';
 import { fetchJson } from '../shared/fetch-json';
+import { forgetDrafts } from './drafts';
 
 /** The console's own address, which is also its redirect URI. */
 const HOME = new URL('.', location.href).href;
@@ -22,6 +23,13 @@ interface Provider {
 let tokens: SigninResponse | undefined;
 let renewal: Promise<boolean> | undefined;
 let client: OidcClient | undefined;
+
+// Each tab has tokens of its own, so a tab that signs out tells the others.
+const signOuts = new BroadcastChannel(`sign-out ${HOME}`);
+signOuts.onmessage = () => {
+  forgetSignIn();
+  location.reload();
+};
 
 async function connect(): Promise<OidcClient> {
   if (client) return client;
@@ -55,9 +63,12 @@ export const hasSignedOut = (): boolean => sessionStorage.getItem(SIGNED_OUT) !=
 
 /** Sends the browser to the provider. After sign-in, it returns to the current page. */
 export async function signIn(): Promise<void> {
+  const oidc = await connect();
   // After a sign-out, the provider must ask who is there, in case its own session is still alive.
   const prompt = hasSignedOut() ? 'login' : undefined;
-  const request = await (await connect()).createSigninRequest({ state: location.hash, prompt });
+  // Some providers demand a nonce. `StaffTokenVerifier` knows the console's by its beginning.
+  const nonce = `mpp-console-${crypto.randomUUID()}`;
+  const request = await oidc.createSigninRequest({ state: location.hash, prompt, nonce });
   location.replace(request.url);
 }
 
@@ -100,13 +111,19 @@ async function refresh(): Promise<boolean> {
   }
 }
 
-/** Forgets the tokens and the drafts, and ends the provider's session if it offers that. */
-export async function signOut(): Promise<void> {
-  const idToken = tokens?.id_token;
+function forgetSignIn(): void {
   tokens = undefined;
+  forgetDrafts();
   sessionStorage.clear();
   sessionStorage.setItem(SIGNED_OUT, '');
   history.replaceState(null, '', HOME);
+}
+
+/** Forgets the tokens and the drafts in every tab, and ends the provider's session if it can. */
+export async function signOut(): Promise<void> {
+  const idToken = tokens?.id_token;
+  forgetSignIn();
+  signOuts.postMessage(null);
 
   const oidc = await connect();
   if (!oidc.settings.metadata?.end_session_endpoint) {

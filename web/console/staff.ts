@@ -1,22 +1,10 @@
 import { createContext } from 'preact';
-import { useContext, useState } from 'preact/hooks';
-import type { Me } from './api-types';
+import { useContext } from 'preact/hooks';
+import type { Schemas } from './api-types';
+
+export type Role = Schemas['CallerView']['roles'][number];
 
 /** Who is signed in. */
-export const Staff = createContext<Me>({ actor: '', operator: null, roles: [] });
+export const Staff = createContext<Schemas['CallerView']>({ actor: '', operator: null, roles: [] });
 
-export function useRole(role: 'support' | 'operate' | 'privacy'): boolean {
-  return useContext(Staff).roles.includes(role);
-}
-
-/** Text that outlives a reload or a new sign-in, in this tab and for this person. */
-export function useDraft(name: string): [string, (text: string) => void] {
-  const key = `draft ${useContext(Staff).actor} ${name}`;
-  const [draft, setDraft] = useState(() => sessionStorage.getItem(key) ?? '');
-  const save = (text: string) => {
-    setDraft(text);
-    if (text) sessionStorage.setItem(key, text);
-    else sessionStorage.removeItem(key);
-  };
-  return [draft, save];
-}
+export const useRole = (role: Role): boolean => useContext(Staff).roles.includes(role);

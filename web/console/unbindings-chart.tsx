@@ -1,4 +1,5 @@
 import type { DayCount } from './api-types';
+import { Table } from './parts';
 
 export const SERIES = [
   { key: 'wallet', label: 'By customers' },
@@ -46,30 +47,21 @@ export function UnbindingsChart({ days }: { days: DayCount[] }) {
           ))}
         </div>
       </div>
-      <details>
+      <details class="numbers">
         <summary>Show the numbers</summary>
-        <table class="numbers" aria-label="Unbindings on each day">
-          <thead>
-            <tr>
-              <th scope="col">Day</th>
-              {SERIES.map(({ key, label }) => (
-                <th key={key} scope="col">
-                  {label}
-                </th>
+        <Table
+          label="Unbindings on each day"
+          columns={['Day', ...SERIES.map(({ label }) => label)]}
+        >
+          {[...days].reverse().map((day) => (
+            <tr key={day.date}>
+              <td>{dayName(day)}</td>
+              {SERIES.map(({ key }) => (
+                <td key={key}>{day[key].toLocaleString('en')}</td>
               ))}
             </tr>
-          </thead>
-          <tbody>
-            {[...days].reverse().map((day) => (
-              <tr key={day.date}>
-                <td>{dayName(day)}</td>
-                {SERIES.map(({ key }) => (
-                  <td key={key}>{day[key].toLocaleString('en')}</td>
-                ))}
-              </tr>
-            ))}
-          </tbody>
-        </table>
+          ))}
+        </Table>
       </details>
     </>
   );

@@ -1,6 +1,9 @@
 import type { Authorization, Delivery, HistoryEntry, NoticeStatus } from './api-types';
 
-export type Tone = 'good' | 'warning' | 'plain';
+export interface Label {
+  label: string;
+  tone: 'good' | 'warning' | 'plain';
+}
 
 export const AUTH_NOTIFY = 'auth-notify';
 
@@ -14,7 +17,25 @@ const TIME = new Intl.DateTimeFormat('en-GB', {
 });
 
 /** In the desk's time zone, which it names. */
-export const when = (time: string): string => TIME.format(new Date(time));
+export const when = (time: string | number): string => TIME.format(new Date(time));
+
+/** When a day such as 2027-01-31, or one `daysLater`, begins in the desk's time zone. */
+export function midnight(day = '', daysLater = 0): string | undefined {
+  const time = new Date(`${day}T12:00`);
+  // The hour is set last, because summer time skips midnight on some days.
+  time.setDate(time.getDate() + daysLater);
+  return Number.isNaN(time.setHours(0)) ? undefined : time.toISOString();
+}
+
+/** What the forms call each field of the API. */
+export const FIELD_NAMES: Record<string, string> = {
+  term: 'search term',
+  customerId: 'customer id',
+  authClientId: 'client id',
+  referenceMerchantId: 'merchant id',
+  authorizationId: 'authorization id',
+  subscriber: 'recipient',
+};
 
 export const counted = (count: number, one: string, many = `${one}s`): string =>
   `${count.toLocaleString('en')} ${count === 1 ? one : many}`;
@@ -23,13 +44,13 @@ export const counted = (count: number, one: string, many = `${one}s`): string =>
 export const tidied = (typed: string): string =>
   typed.replace(/^[\s\p{Format}]+|[\s\p{Format}]+$/gu, '');
 
-export const STATUSES: Record<Authorization['status'], [string, Tone]> = {
-  ACTIVE: ['Active', 'good'],
-  EXPIRED: ['Expired', 'warning'],
-  REVOKED: ['Revoked', 'plain'],
+export const STATUSES: Record<Authorization['status'], Label> = {
+  ACTIVE: { label: 'Active', tone: 'good' },
+  EXPIRED: { label: 'Expired', tone: 'warning' },
+  REVOKED: { label: 'Revoked', tone: 'plain' },
 };
 
-export const NOTICES: Record<NoticeStatus, { label: string; tone: Tone }> = {
+export const NOTICES: Record<NoticeStatus, Label> = {
   DELIVERED: { label: 'Confirmed by Alipay+', tone: 'good' },
   PENDING: { label: 'Waiting for Alipay+', tone: 'warning' },
   FAILED: { label: 'Not confirmed by Alipay+', tone: 'warning' },
@@ -38,7 +59,10 @@ export const NOTICES: Record<NoticeStatus, { label: string; tone: Tone }> = {
 };
 
 /** The wallet's page shows the customer this short end of the id. */
-export const referenceOf = ({ id }: { id: string }): string => id.slice(-6).toUpperCase();
+export const referenceOf = (id: string): string => id.slice(-6).toUpperCase();
+
+export const titleOf = ({ id, merchantName }: Authorization): string =>
+  `${merchantName}, reference ${referenceOf(id)}`;
 
 /** The back office is also scripts and imports, so it is support only if a person is named. */
 export function originOf({ type, source, operator }: HistoryEntry): string {
@@ -71,12 +95,10 @@ export const eventName = (type: string): string => EVENTS[type] ?? type;
 export const headline = (entry: HistoryEntry): string =>
   `${eventName(entry.type)} ${SOURCES[originOf(entry)] ?? entry.source}`;
 
+type Author = Pick<HistoryEntry, 'actor' | 'operator'> & { source?: string };
+
 /** Only a sign-in proves who a person is. A key's caller may give any name. */
-export function author({
-  actor,
-  operator,
-  source,
-}: Pick<HistoryEntry, 'actor' | 'operator' | 'source'>): string {
+export function author({ actor, operator, source }: Author): string {
   if (source === 'WALLET') return actor ? `customer ${actor}` : 'the customer';
   if (source === 'RETENTION' && actor !== 'cli') return 'automatically';
   if (source === 'MERCHANT' || source === 'GRANT') return `acquirer ${actor}`;
@@ -84,6 +106,9 @@ export function author({
   const caller = actor === 'cli' ? 'the command line' : `the key “${actor}”`;
   return operator ? `${operator}, as named through ${caller}` : `through ${caller}`;
 }
+
+/** Without a person's name, the words for an author already begin with "through". */
+export const byAuthor = (who: Author): string => author(who).replace(/^(?!through )/, 'by ');
 
 export const recipient = ({ subscriber }: Pick<Delivery, 'subscriber'>): string =>
   subscriber === AUTH_NOTIFY ? 'Alipay+' : subscriber;

@@ -10,7 +10,10 @@ const LOGO = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 160 24">
 const folder = useFolder();
 cpSync('examples/wallet-assets', folder, { recursive: true });
 writeFileSync(join(folder, 'powered-by-alipay-plus.svg'), LOGO);
-writeFileSync(join(folder, 'messages/ar.json'), '{ "unbind": "إلغاء الربط" }');
+writeFileSync(
+  join(folder, 'messages/ar.json'),
+  '{ "unbind": "إلغاء الربط", "agreement": "الاتفاقية" }',
+);
 
 let service;
 const { phone, open } = useWallet((started) => (service = started), {
@@ -56,4 +59,29 @@ it("speaks a language of the wallet's, right to left if need be, with English fo
   await shows(page, 'What this merchant may do');
   expect(await page.getAttribute('html', 'dir')).toBe('rtl');
   await inspect(page, 'brand-rtl');
+});
+
+it('keeps the parts of an agreement in order, right to left', async () => {
+  const agreement = '05-12';
+  const { customerId } = await service.bind({ referenceAgreementId: '12-05' });
+  await service.bind({ customerId, referenceAgreementId: agreement });
+  const page = await open({ customerId, lang: 'ar' });
+  const readsInOrder = (part) =>
+    part.getByText(agreement).evaluate((holder) => {
+      const digits = [...holder.childNodes].at(-1);
+      const leftOf = (fromEnd) => {
+        const range = new Range();
+        range.setStart(digits, digits.length - fromEnd);
+        range.setEnd(digits, digits.length - fromEnd + 1);
+        return range.getBoundingClientRect().left;
+      };
+      return leftOf(5) < leftOf(1);
+    });
+
+  expect(await readsInOrder(page.locator('.row').first())).toBe(true);
+  await page.locator('.row').first().click();
+  expect(await readsInOrder(page.locator('dl'))).toBe(true);
+  await button(page, 'إلغاء الربط').click();
+  expect(await readsInOrder(page.getByRole('dialog'))).toBe(true);
+  await inspect(page, 'brand-rtl-confirmation');
 });

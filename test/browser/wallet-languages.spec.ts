@@ -1,40 +1,47 @@
 import { readFileSync } from 'node:fs';
 import { CONSULT, PAST } from '../support';
-import { inspect } from './browser';
+import { AWKWARD_NAMES, inspect } from './browser';
 import { button, hold, LIST, shows, useWallet } from './wallet';
 
 let service;
-const { phone, open } = useWallet((started) => (service = started));
+const { phone, open, inOnePage } = useWallet((started) => (service = started));
 
 const messagesIn = (language) =>
   JSON.parse(readFileSync(`web/wallet/messages/${language}.json`, 'utf8'));
 
-it.each([
-  ['zh-HK', 'zh-Hant'],
-  ['zh_TW', 'zh-Hant'],
-  ['zh-CN', 'zh-Hans'],
-  ['th_TH_#u-nu-thai', 'th'],
-  ['id', 'id'],
-  ['ms-MY', 'ms'],
-  ['ko', 'ko'],
-  ['JA', 'ja'],
-  ['fr', 'en'],
-  ['../x', 'en'],
-])('answers lang=%s in %s, and loads no other language', async (lang, language) => {
-  const page = await phone();
-  const bodies = [];
-  page.on('response', (response) => bodies.push(response.text()));
-  await open({ ...(await service.bind()), lang }, page);
-  await button(page, messagesIn(language).unbind).waitFor();
+it('answers each lang in the nearest language, and loads no other', () =>
+  inOnePage(
+    [
+      ['zh-HK', 'zh-Hant'],
+      ['zh_TW', 'zh-Hant'],
+      ['zh-CN', 'zh-Hans'],
+      ['th_TH_#u-nu-thai', 'th'],
+      ['id', 'id'],
+      ['ms-MY', 'ms'],
+      ['ko', 'ko'],
+      ['JA', 'ja'],
+      ['fr', 'en'],
+      ['../x', 'en'],
+    ],
+    async (page, [lang, language]) => {
+      // Leaving the pages makes them load in full again.
+      await page.goto(`${service.url}/wallet/theme.css`);
+      const bodies = [];
+      page
+        .removeAllListeners('response')
+        .on('response', (response) => bodies.push(response.text()));
+      await open({ ...(await service.bind()), lang }, page);
+      await button(page, messagesIn(language).unbind).waitFor();
 
-  expect(await page.getAttribute('html', 'lang')).toBe(language);
-  expect(await page.title()).toBe(messagesIn(language).title);
-  const loaded = (await Promise.all(bodies)).join();
-  const languages = ['en', 'zh-Hans', 'zh-Hant', 'th', 'id', 'ms', 'ko', 'ja'];
-  expect(languages.filter((one) => loaded.includes(messagesIn(one).confirmBody))).toEqual([
-    language,
-  ]);
-});
+      expect(await page.getAttribute('html', 'lang')).toBe(language);
+      expect(await page.title()).toBe(messagesIn(language).title);
+      const loaded = (await Promise.all(bodies)).join();
+      const languages = ['en', 'zh-Hans', 'zh-Hant', 'th', 'id', 'ms', 'ko', 'ja'];
+      expect(languages.filter((one) => loaded.includes(messagesIn(one).confirmBody))).toEqual([
+        language,
+      ]);
+    },
+  ));
 
 it.each([
   ['en-GB', '', '4 Mar 2091'],
@@ -51,6 +58,26 @@ it.each([
     await phone({ locale, timezoneId: 'Asia/Bangkok' }),
   );
   expect(await page.locator('dd').nth(1).innerText()).toBe(date);
+});
+
+it('speaks Chinese', async () => {
+  const binding = await service.bind({ merchantName: AWKWARD_NAMES.chinese });
+  const page = await open({ ...binding, lang: 'zh-CN' });
+  await button(page, '解除绑定').click();
+  await inspect(page, 'zh-confirmation');
+  await button(page, '确认解绑').press('Enter');
+  await page.getByRole('link', { name: '返回自动扣款' }).click();
+  await shows(page, '已结束的授权');
+  await inspect(page, 'zh-list');
+});
+
+it('keeps the language through a reload, on any page', async () => {
+  const { customerId } = await service.bind();
+  const page = await open({ customerId, lang: 'th' }, await phone({ refusal: /401/ }));
+  await page.locator('.row').click();
+  await button(page, messagesIn('th').unbind).waitFor();
+  await page.reload();
+  await shows(page, messagesIn('th').signedOutTitle);
 });
 
 it('offers a retry in English when the messages do not load', async () => {

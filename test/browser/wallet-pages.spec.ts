@@ -1,11 +1,9 @@
-import { CONSULT, noticesOf, PAST, times } from '../support';
+import { inBatches, noticesOf, PAST } from '../support';
 import { AWKWARD_NAMES, inspect } from './browser';
-import { button, confirmUnbinding, hold, inTurn, LIST, shows, useWallet } from './wallet';
-
-const ACCOUNT_URL = 'https://merchant.example/account';
+import { button, confirmUnbinding, hold, LIST, shows, textOf, useWallet } from './wallet';
 
 let service;
-const { phone, open } = useWallet((started) => (service = started));
+const { phone, open, inOnePage } = useWallet((started) => (service = started));
 
 const isActive = async ({ accessToken }) => (await service.check(accessToken)).active;
 
@@ -49,7 +47,7 @@ describe('the list', () => {
   });
 
   it('goes on past the first page', async () => {
-    await inTurn(51, () => service.bind({ customerId: 'many' }));
+    await inBatches(51, () => service.bind({ customerId: 'many' }));
     const page = await open({ customerId: 'many' });
     await button(page, 'Show more').click();
     await button(page, 'Show more').waitFor({ state: 'detached' });
@@ -66,6 +64,23 @@ describe('the list', () => {
     await button(page, 'Try again').click();
     await shows(page, 'No merchants yet');
   });
+
+  it('does not blame the connection for a 503', () =>
+    inOnePage(
+      [
+        ['the service', LIST, { json: { code: 'SERVICE_UNAVAILABLE' } }],
+        ['a proxy', LIST, { body: '<html>Unavailable</html>' }],
+        ['a proxy, for the messages', '**/messages/*', { body: '<html>Unavailable</html>' }],
+      ],
+      async (page, [, url, answer]) => {
+        await page.goto('about:blank');
+        await page.route(url, (route) => route.fulfill({ status: 503, ...answer }));
+        await open({ customerId: 'nobody' }, page);
+        await shows(page, 'The service is not available right now');
+        expect(await textOf(page)).not.toContain('connection');
+      },
+      { refusal: /503/ },
+    ));
 });
 
 describe('when the merchant allows it', () => {
@@ -82,6 +97,9 @@ describe('when the merchant allows it', () => {
     await button(page, 'Unbind').waitFor();
     await inspect(page, 'detail-allowed');
     await button(page, 'Unbind').click();
+    expect(await page.getByRole('dialog').innerText()).toMatch(
+      new RegExp(`Agreement AG-2026-0042\\s+Reference ${binding.id.slice(-6).toUpperCase()}`),
+    );
     await inspect(page, 'confirmation');
     await button(page, 'Keep it').press('Enter');
     expect(await isActive(binding)).toBe(true);
@@ -132,28 +150,18 @@ describe('when the merchant allows it', () => {
     expect(requests.filter((url) => url.endsWith('/unbind'))).toHaveLength(1);
   });
 
-  it.each(Object.entries(AWKWARD_NAMES))('shows a %s name as text', async (kind, merchantName) => {
-    const page = await open(await service.bind({ merchantName }));
-    await button(page, 'Unbind').waitFor();
-    expect(await page.locator('h1').textContent()).toBe(merchantName);
-    await inspect(page, `${kind}-detail`);
-    await button(page, 'Unbind').click();
-    await inspect(page, `${kind}-confirmation`);
-    await button(page, 'Yes, unbind').press('Enter');
-    await shows(page, `${merchantName} can no longer`);
-    await inspect(page, `${kind}-result`);
-  });
-
-  it('speaks Chinese', async () => {
-    const binding = await service.bind({ merchantName: AWKWARD_NAMES.chinese });
-    const page = await open({ ...binding, lang: 'zh-CN' });
-    await button(page, '解除绑定').click();
-    await inspect(page, 'zh-confirmation');
-    await button(page, '确认解绑').press('Enter');
-    await page.getByRole('link', { name: '返回自动扣款' }).click();
-    await shows(page, '已结束的授权');
-    await inspect(page, 'zh-list');
-  });
+  it('shows each awkward name as text', () =>
+    inOnePage(Object.entries(AWKWARD_NAMES), async (page, [kind, merchantName]) => {
+      await open(await service.bind({ merchantName }), page);
+      await button(page, 'Unbind').waitFor();
+      expect(await page.locator('h1').textContent()).toBe(merchantName);
+      await inspect(page, `${kind}-detail`);
+      await button(page, 'Unbind').click();
+      await inspect(page, `${kind}-confirmation`);
+      await button(page, 'Yes, unbind').press('Enter');
+      await shows(page, `${merchantName} can no longer`);
+      await inspect(page, `${kind}-result`);
+    }));
 
   it('guides the customer to reopen the page once the consultation has lapsed', async () => {
     const binding = await service.bind();
@@ -173,8 +181,11 @@ describe('when the merchant allows it', () => {
   it('does not claim success when the answer is lost, and then finds it already unbound', async () => {
     const page = await open(await service.bind(), await phone({ refusal: /ERR_FAILED/ }));
     await page.route('**/unbind', (route) => route.fetch().then(() => route.abort()));
+    await button(page, 'Unbind').waitFor();
+    await page.route('**/authorizations/*', (route) => route.abort(), { times: 1 });
     await confirmUnbinding(page);
     await shows(page, 'We could not confirm the unbinding');
+    expect(await page.locator('.badge').innerText()).toBe('Status not known');
     await inspect(page, 'detail-unconfirmed');
 
     await button(page, 'Try again').click();
@@ -184,52 +195,103 @@ describe('when the merchant allows it', () => {
   });
 });
 
-describe('hides the button', () => {
-  const merchantLink = (page) => page.getByRole('link', { name: 'Go to the merchant' });
+describe('a confirmed unbinding', () => {
+  const NOT_DONE = 'The unbinding did not go through';
+  const onList = (page) => page.locator('.row').waitFor();
 
-  it('and guides to the merchant, with the reason as text, when it refuses', async () => {
-    const refuseReason = `An order is unpaid. ${AWKWARD_NAMES.markup}`;
-    service.alipay.apis.set(CONSULT, () => ({ allowUnbinding: 'false', refuseReason }));
-    const page = await open(await service.bind({ merchantAccountUrl: ACCOUNT_URL }));
-
-    expect(await page.locator('blockquote').textContent()).toBe(refuseReason);
-    expect(await merchantLink(page).getAttribute('href')).toBe(ACCOUNT_URL);
-    expect(await page.getByRole('button').count()).toBe(0);
-    await inspect(page, 'detail-refused');
-  });
-
-  it('when the token has expired, with no link if there is none', async () => {
-    const page = await open(await service.bind({ accessTokenExpiryTime: PAST }));
-    await shows(page, 'This authorization has expired');
-    expect(await page.getByRole('button').or(merchantLink(page)).count()).toBe(0);
-    await inspect(page, 'detail-expired');
-  });
-
-  it('while Alipay+ is unreachable, and offers a retry', async () => {
-    service.alipay.behaviour = 'down';
-    const page = await open(await service.bind(), await phone({ refusal: /503/ }));
-    await shows(page, 'We cannot reach Alipay+');
-    expect(await page.getByRole('button').allTextContents()).toEqual(['Try again']);
-    await inspect(page, 'detail-unreachable');
-
-    service.alipay.behaviour = 'healthy';
-    await button(page, 'Try again').click();
+  /** Opens a record from the list, as far as its unbind button. */
+  async function openFromList(refusal) {
+    const binding = await service.bind({ referenceAgreementId: 'FAMILY' });
+    const page = await phone({ refusal });
+    await page.clock.install();
+    await open({ customerId: binding.customerId }, page);
+    await page.locator('.row').click();
     await button(page, 'Unbind').waitFor();
+    return {
+      binding,
+      page,
+      renew: async () =>
+        page.evaluate(`walletPages.signIn('${await service.signIn(binding.customerId)}')`),
+    };
+  }
+
+  /** Confirms with a token that has run out, and waits until the page asks for another. */
+  async function confirmSignedOut(page) {
+    await button(page, 'Unbind').click();
+    await page.evaluate(`walletPages.signIn('stale');
+      void (window.asked = new Promise((resolve) => addEventListener('wallet:signed-out', resolve)))`);
+    await button(page, 'Yes, unbind').press('Enter');
+    await page.evaluate('asked');
+  }
+
+  it('goes through when the app renews a token that ran out under the confirmation', async () => {
+    const { binding, page, renew } = await openFromList(/401/);
+    await confirmSignedOut(page);
+    await renew();
+    await shows(page, 'can no longer take payments');
+    expect(await isActive(binding)).toBe(false);
   });
 
-  it('after too many consultations', async () => {
-    const binding = await service.bind();
-    await times(60, () => service.consult(binding));
-    const page = await open(binding, await phone({ refusal: /429/ }));
-    await shows(page, 'Too many tries');
-    await inspect(page, 'detail-throttled');
+  it('is said not to have gone through when the token comes late, until that is dismissed', async () => {
+    const { binding, page, renew } = await openFromList(/401/);
+    await confirmSignedOut(page);
+    await page.clock.runFor(5000);
+    await shows(page, 'You are signed out');
+    await renew();
+    await button(page, 'Unbind').waitFor();
+    expect(await textOf(page)).toContain(NOT_DONE);
+    expect(await isActive(binding)).toBe(true);
+    await inspect(page, 'detail-not-done');
+
+    await button(page, 'Close').click();
+    expect(await textOf(page)).not.toContain(NOT_DONE);
   });
 
-  it("for another customer's authorization", async () => {
-    const { id } = await service.bind();
-    const page = await open({ customerId: 'nobody', id }, await phone({ refusal: /404/ }));
-    await shows(page, 'Authorization not found');
-    await inspect(page, 'detail-missing');
+  it('is found to be done when only its answer was lost', async () => {
+    const { page } = await openFromList(/ERR_FAILED/);
+    await page.route('**/unbind', (route) => route.fetch().then(() => route.abort()));
+    await confirmUnbinding(page);
+    await shows(page, 'can no longer take payments');
+  });
+
+  it.each([
+    ['done', 'Unbound', (route) => route.continue()],
+    [
+      'not-done',
+      NOT_DONE,
+      (route) => route.fulfill({ status: 409, json: { code: 'CONSULTATION_REQUIRED' } }),
+    ],
+    ['not-known', 'We could not confirm the unbinding', (route) => route.abort()],
+  ])('is reported as %s on the list that the customer went back to', async (name, title, end) => {
+    const { page } = await openFromList(/409|ERR_FAILED/);
+    const held = new Promise((resolve) => page.route('**/unbind', resolve));
+    await confirmUnbinding(page);
+    await page.goBack();
+    await onList(page);
+    await shows(page, 'Unbinding…');
+    await end(await held);
+
+    await page
+      .locator('.notice', { hasText: new RegExp(`${title}Lantern Music.*FAMILY`) })
+      .waitFor();
+    await inspect(page, `list-${name}`);
+  });
+
+  it('is reported as not known after a reload, to its own customer only', async () => {
+    const { page, renew } = await openFromList(/401/);
+    await page.route('**/unbind', () => undefined);
+    await confirmUnbinding(page);
+    await page.goBack();
+    await onList(page);
+    await page.reload();
+    await shows(page, 'You are signed out');
+    await renew();
+    await onList(page);
+    await shows(page, 'We could not confirm the unbinding');
+
+    await page.evaluate(`walletPages.signIn('${await service.signIn('nobody')}')`);
+    await shows(page, 'No merchants yet');
+    expect(await textOf(page)).not.toContain('Lantern Music');
   });
 });
 

@@ -1,24 +1,35 @@
-import { PAST } from '../support';
+import { inBatches, PAST } from '../support';
 import { inspect } from './browser';
-import { button, confirmUnbinding, hold, inTurn, LIST, shows, textOf, useWallet } from './wallet';
+import {
+  button,
+  comeBack,
+  confirmUnbinding,
+  hold,
+  LIST,
+  rowsUnder,
+  shows,
+  textOf,
+  useWallet,
+} from './wallet';
 
 const NO_PAYMENTS = 'can no longer take payments';
 const LAPSED = { accessTokenExpiryTime: PAST, refreshTokenExpiryTime: '2021-06-01T12:00:00Z' };
 
 let service;
-const { phone, open } = useWallet((started) => (service = started));
-
-const rowsUnder = (page, name) =>
-  page.locator('section', { has: page.getByRole('heading', { name, exact: true }) }).locator('li');
+const { phone, open, inOnePage } = useWallet((started) => (service = started));
 
 describe('the details page', () => {
-  it.each([
-    ['live', {}],
-    ['ended', LAPSED],
-  ])('of a %s authorization says "Powered by Alipay+"', async (_, fields) => {
-    const page = await open(await service.bind(fields));
-    expect(await page.locator('footer').innerText()).toBe('Powered by Alipay+');
-  });
+  it('says "Powered by Alipay+", for a live or an ended authorization', () =>
+    inOnePage(
+      [
+        ['live', {}],
+        ['ended', LAPSED],
+      ],
+      async (page, [, fields]) => {
+        await open(await service.bind(fields), page);
+        expect(await page.locator('footer').innerText()).toBe('Powered by Alipay+');
+      },
+    ));
 
   it('says what the merchant may do, and names a scope that it has no words for', async () => {
     const scopes = ['AGREEMENT_PAY', 'USER_LOGIN_ID', '<b>{scope}$&'];
@@ -40,57 +51,70 @@ describe('the details page', () => {
 });
 
 describe('after an unbinding', () => {
-  async function unbindBeside(other) {
+  async function unbindBeside(page, other) {
     const binding = await service.bind();
     const sibling = await service.bind({ customerId: binding.customerId, ...other });
-    const page = await open(binding);
+    await open(binding, page);
     await confirmUnbinding(page);
-    return { page, binding, sibling };
+    return sibling;
   }
 
-  it.each([
-    ['a live one', {}],
-    ['one that a refresh can renew', { accessTokenExpiryTime: PAST }],
-    ['one under a newer name', { merchantName: 'Lantern Media' }],
-  ])('says that the merchant can still take payments by %s, and leads there', async (_, other) => {
-    const { page, sibling } = await unbindBeside(other);
-    await shows(page, 'Lantern Music can still take payments');
-    expect(await textOf(page)).not.toContain(NO_PAYMENTS);
-    await page.locator('.row').click();
-    await shows(page, 'What this merchant may do');
-    expect(page.url()).toContain(sibling.id);
-  });
+  it('says that the merchant can still take payments by another, and leads there', () =>
+    inOnePage(
+      [
+        ['a live one', {}],
+        ['one that a refresh can renew', { accessTokenExpiryTime: PAST }],
+        ['one under a newer name', { merchantName: 'Lantern Media' }],
+      ],
+      async (page, [, other]) => {
+        const sibling = await unbindBeside(page, other);
+        await shows(page, 'Lantern Music can still take payments');
+        expect(await textOf(page)).not.toContain(NO_PAYMENTS);
+        await page.locator('.row').click();
+        await shows(page, 'What this merchant may do');
+        expect(page.url()).toContain(sibling.id);
+      },
+    ));
 
   it('says that payments have stopped once the last one is unbound', async () => {
-    const { page } = await unbindBeside({});
+    const page = await phone();
+    await unbindBeside(page, {});
     await page.locator('.row').click();
     await confirmUnbinding(page);
     await shows(page, `Lantern Music ${NO_PAYMENTS}`);
     expect(await page.locator('.row').count()).toBe(0);
   });
 
-  it.each([
-    ['has lapsed', LAPSED],
-    ['is with another merchant', { authClientId: 'other', merchantName: 'Harbour Bikes' }],
-  ])('is not misled by one that %s', async (_, other) => {
-    const { page } = await unbindBeside(other);
-    await shows(page, NO_PAYMENTS);
-    expect(await page.locator('.row').count()).toBe(0);
-  });
+  it('is not misled by one that has lapsed, or is with another merchant', () =>
+    inOnePage(
+      [
+        ['has lapsed', LAPSED],
+        ['is with another merchant', { authClientId: 'other', merchantName: 'Harbour Bikes' }],
+      ],
+      async (page, [, other]) => {
+        await unbindBeside(page, other);
+        await shows(page, NO_PAYMENTS);
+        expect(await page.locator('.row').count()).toBe(0);
+      },
+    ));
 
-  it.each([
-    ['has only the name in common', { authClientId: 'other' }],
-    ['is another shop of one platform', { referenceMerchantId: 'M2', merchantName: 'Stall' }],
-    ['allows no payments', { scopes: ['USER_INFO'] }],
-  ])('claims nothing, and points to one that %s', async (_, other) => {
-    const { page } = await unbindBeside(other);
-    await page.locator('.row').waitFor();
-    expect(await textOf(page)).not.toContain('take payments');
-  });
+  it('claims nothing, and points to one that may not be with the merchant or allow payments', () =>
+    inOnePage(
+      [
+        ['has only the name in common', { authClientId: 'other' }],
+        ['is another shop of one platform', { referenceMerchantId: 'M2', merchantName: 'Stall' }],
+        ['allows no payments', { scopes: ['USER_INFO'] }],
+      ],
+      async (page, [, other]) => {
+        await unbindBeside(page, other);
+        await page.locator('.row').waitFor();
+        expect(await textOf(page)).not.toContain('take payments');
+      },
+    ));
 
   it('finds the other one behind more than a page of newer ones', async () => {
     const { customerId } = await service.bind();
-    await inTurn(201, (n) =>
+    await inBatches(201, (n) =>
       service.bind({ customerId, authClientId: `c${n}`, merchantName: `${n}` }),
     );
     const page = await open(await service.bind({ customerId }));
@@ -122,7 +146,7 @@ describe('after an unbinding', () => {
     await page.route('**/unbind', (route) => route.fulfill({ json: {} }));
     await confirmUnbinding(page);
     await shows(page, 'We could not confirm the unbinding');
-    expect(await page.locator('.badge').innerText()).toBe('Active');
+    expect(await page.locator('.badge').innerText()).toBe('Status not known');
   });
 });
 
@@ -141,10 +165,64 @@ describe('the list', () => {
     expect(await page.locator('dd').last().innerText()).toBe(reference);
   });
 
+  it('shows the whole of names that differ only at the end', async () => {
+    const customerId = 'long-names';
+    for (const branch of ['สีลม', 'สาทร', 'อโศก']) {
+      const merchantName = `บริษัท สยามฟิตเนสแอนด์เวลเนสเซ็นเตอร์ อินเตอร์เนชั่นแนล (ประเทศไทย) จำกัด สำนักงานสาขา${branch}`;
+      await service.bind({ customerId, merchantName, authClientId: branch });
+    }
+    const page = await open({ customerId, lang: 'th' });
+    const areCut = (selector) =>
+      page.$$eval(selector, (all) => all.map((it) => it.scrollHeight > it.clientHeight + 4));
+    await shows(page, 'อโศก');
+    expect(await areCut('.row strong')).toEqual([false, false, false]);
+    await inspect(page, 'th/long-names');
+    await page.locator('.row').first().click();
+    await page.locator('.caution').waitFor();
+    expect(await areCut('h1')).toEqual([false]);
+  });
+
+  it('puts the one that was unbound last first among the ended', async () => {
+    const { customerId } = await service.bind({ merchantName: 'Oldest' });
+    await service.cancelToken(await service.bind({ customerId, merchantName: 'Canceled' }));
+    await service.bind({ customerId, merchantName: 'Lapsed', ...LAPSED });
+    service.clock.advance({ minutes: 1 });
+    const page = await open({ customerId });
+    await page.getByText('Oldest').click();
+    await confirmUnbinding(page);
+    await shows(page, NO_PAYMENTS);
+    await page.goBack();
+    await shows(page, 'No longer bound');
+    expect(await page.locator('li strong').allTextContents()).toEqual([
+      'Oldest',
+      'Canceled',
+      'Lapsed',
+    ]);
+  });
+
+  it('filters by name, beyond the rows that are shown, and keeps the filter', async () => {
+    const { customerId, ...ended } = await service.bind({ merchantName: 'Café Noir' });
+    await service.cancelToken(ended);
+    await service.bind({ customerId, merchantName: 'ＣＡＦＥ Blanc' });
+    await inBatches(50, () => service.bind({ customerId }));
+    const page = await open({ customerId });
+    const filter = page.getByRole('searchbox', { name: 'Search by merchant name' });
+    const names = () => page.locator('li strong').allTextContents();
+
+    await filter.pressSequentially('cafe ');
+    expect(await names()).toEqual(['ＣＡＦＥ Blanc', 'Café Noir']);
+    await inspect(page, 'list-filtered');
+    await page.getByText('Café Noir').click();
+    await page.getByRole('link', { name: 'Back to Auto Debit' }).click();
+    expect([await filter.inputValue(), (await names()).length]).toEqual(['cafe ', 2]);
+    await filter.fill('tea');
+    await shows(page, 'No merchant has that name.');
+  });
+
   it('puts an old live one before any number of ended ones, and reaches them all', async () => {
     const { customerId } = await service.bind({ merchantName: 'Old Faithful' });
-    await inTurn(55, async () => service.cancelToken(await service.bind({ customerId })));
-    await inTurn(55, () => service.bind({ customerId, ...LAPSED }));
+    await inBatches(55, async () => service.cancelToken(await service.bind({ customerId })));
+    await inBatches(55, () => service.bind({ customerId, ...LAPSED }));
     const page = await open({ customerId });
     expect(await page.locator('li strong').first().innerText()).toBe('Old Faithful');
 
@@ -185,20 +263,21 @@ describe('on return to the app', () => {
   const RETURNS = {
     visibilitychange: `document.dispatchEvent(new Event('visibilitychange'))`,
     pageshow: `dispatchEvent(new PageTransitionEvent('pageshow', { persisted: true }))`,
+    online: `dispatchEvent(new Event('online'))`,
     focus: `dispatchEvent(new Event('focus'))`,
   };
-  const comeBack = (page) => page.evaluate(RETURNS.visibilitychange);
 
-  it.each(Object.entries(RETURNS))('the details load again at %s', async (_, signal) => {
-    const binding = await service.bind();
-    service.alipay.refusals.set(binding.authClientId, 'An order is unpaid.');
-    const page = await open(binding);
-    await shows(page, 'An order is unpaid.');
-    await service.cancelToken(binding);
-    await page.evaluate(signal);
-    await shows(page, 'Already unbound');
-    expect(await textOf(page)).not.toMatch(/Active|unpaid/);
-  });
+  it('the details load again, at each event that means a return', () =>
+    inOnePage(Object.entries(RETURNS), async (page, [, signal]) => {
+      const binding = await service.bind();
+      service.alipay.refusals.set(binding.authClientId, 'An order is unpaid.');
+      await open(binding, page);
+      await shows(page, 'An order is unpaid.');
+      await service.cancelToken(binding);
+      await page.evaluate(signal);
+      await shows(page, 'Already unbound');
+      expect(await textOf(page)).not.toMatch(/Active|unpaid/);
+    }));
 
   it('the list loads again', async () => {
     const binding = await service.bind();
@@ -208,6 +287,44 @@ describe('on return to the app', () => {
     await comeBack(page);
     await shows(page, 'No longer bound');
     expect(await rowsUnder(page, 'Bound').count()).toBe(0);
+  });
+
+  it.each([
+    ['list', false, 'Merchants that can use'],
+    ['details page', true, 'What this merchant may do'],
+  ])('the %s stays while the phone is offline, and says so', async (name, hasId, content) => {
+    const { customerId, id, ...tokens } = await service.bind();
+    const page = await open(
+      { customerId, id: hasId ? id : '' },
+      await phone({ refusal: /DISCONNECTED/ }),
+    );
+    await page.locator('.row, .caution').waitFor();
+    await page.context().setOffline(true);
+    await comeBack(page);
+    await shows(page, 'may be out of date');
+    expect(await textOf(page)).toMatch(new RegExp(`Check your connection[^]*${content}`));
+    await inspect(page, `offline-${name.split(' ')[0]}`);
+
+    await service.cancelToken(tokens);
+    await page.context().setOffline(false);
+    await shows(page, 'Unbound on');
+    await page.getByText('may be out of date').waitFor({ state: 'detached' });
+  });
+
+  it('Back leads to the last list while offline, but not after a change of customer', async () => {
+    const { customerId } = await service.bind();
+    const page = await open({ customerId }, await phone({ refusal: /ERR_FAILED/ }));
+    await page.locator('.row').click();
+    await confirmUnbinding(page);
+    await shows(page, NO_PAYMENTS);
+    await page.route(LIST, (route) => route.abort());
+    await page.goBack();
+    await shows(page, 'may be out of date');
+    expect(await rowsUnder(page, 'No longer bound').count()).toBe(1);
+
+    await page.evaluate(`walletPages.signIn('${await service.signIn('nobody')}')`);
+    await shows(page, 'Something went wrong');
+    expect(await page.locator('.row').count()).toBe(0);
   });
 
   it('a merchant that refused is asked again', async () => {

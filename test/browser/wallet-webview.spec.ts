@@ -4,12 +4,12 @@ import { gzipSync } from 'node:zlib';
 import bcd from '@mdn/browser-compat-data';
 import { transformSync } from 'esbuild';
 import { isTooNew } from '../../scripts/old-webviews';
-import { until } from '../support';
+import { inBatches, until } from '../support';
 import { AWKWARD_NAMES, inspect } from './browser';
-import { button, confirmUnbinding, hold, inTurn, shows, useWallet } from './wallet';
+import { button, confirmUnbinding, hold, shows, useWallet } from './wallet';
 
 let service;
-const { phone, open } = useWallet((started) => (service = started));
+const { phone, open, inOnePage } = useWallet((started) => (service = started));
 
 const built = (file) => readFileSync(`dist/web/wallet/${file}`, 'utf8');
 const row = (page) => page.locator('.row').first();
@@ -189,7 +189,7 @@ describe('Back', () => {
   });
 
   it('returns to the same place in a long list', async () => {
-    await inTurn(30, () => service.bind({ customerId: 'long' }));
+    await inBatches(30, () => service.bind({ customerId: 'long' }));
     const page = await open({ customerId: 'long' });
     await page.locator('.row').last().scrollIntoViewIfNeeded();
     const scrolled = await page.evaluate('scrollY');
@@ -201,43 +201,42 @@ describe('Back', () => {
   });
 });
 
-it.each([
-  ['en', 'Lantern Music', 480],
-  ['en', AWKWARD_NAMES.long, 480],
-  ['th', 'Lantern Music', 568],
-  ['ms', 'Lantern Music', 240],
-])(
-  'lets all of the confirmation be reached at double text size: %s, %s',
-  async (lang, merchantName, height) => {
-    const binding = await service.bind({ merchantName });
-    const page = await open(
-      { ...binding, lang },
-      await phone({ viewport: { width: 320, height } }),
-    );
-    await page.evaluate(`document.documentElement.style.fontSize = '200%'`);
-    const name = `large-${lang}-${merchantName.length}`;
-    await page.locator('.caution').waitFor();
-    await inspect(page, `${name}-detail`);
-    await page.locator('.caution').click();
-    await inspect(page, `${name}-confirmation`);
+it('lets all of the confirmation be reached at double text size', () =>
+  inOnePage(
+    [
+      ['en', 'Lantern Music', 480],
+      ['en', AWKWARD_NAMES.long, 480],
+      ['th', 'Lantern Music', 568],
+      ['ms', 'Lantern Music', 240],
+    ],
+    async (page, [lang, merchantName, height]) => {
+      const binding = await service.bind({ merchantName });
+      await page.setViewportSize({ width: 320, height });
+      await open({ ...binding, lang }, page);
+      await page.evaluate(`document.documentElement.style.fontSize = '200%'`);
+      const name = `large-${lang}-${merchantName.length}`;
+      await page.locator('.caution').waitFor();
+      await inspect(page, `${name}-detail`);
+      await page.locator('.caution').click();
+      await inspect(page, `${name}-confirmation`);
 
-    const parts = await page.locator('[role=dialog] > *').all();
-    expect((await parts[0].boundingBox()).y).toBeGreaterThanOrEqual(0);
-    for (const part of parts) {
-      const isCut = (it) =>
-        it.scrollHeight > it.clientHeight + 4 || it.scrollWidth > it.clientWidth;
-      expect(await part.evaluate(isCut)).toBe(false);
-    }
-    await page.mouse.move(160, 100);
-    await page.mouse.wheel(0, 10_000);
-    await until(async () => {
-      const last = await parts[3].boundingBox();
-      return last.y + last.height <= height;
-    });
-    await parts[2].press('Enter');
-    await page.locator('.done-symbol').waitFor();
-  },
-);
+      const parts = await page.locator('[role=dialog] > *').all();
+      expect((await parts[0].boundingBox()).y).toBeGreaterThanOrEqual(0);
+      for (const part of parts) {
+        const isCut = (it) =>
+          it.scrollHeight > it.clientHeight + 4 || it.scrollWidth > it.clientWidth;
+        expect(await part.evaluate(isCut)).toBe(false);
+      }
+      await page.mouse.move(160, 100);
+      await page.mouse.wheel(0, 10_000);
+      await until(async () => {
+        const last = await parts[3].boundingBox();
+        return last.y + last.height <= height;
+      });
+      await parts[2].press('Enter');
+      await page.locator('.done-symbol').waitFor();
+    },
+  ));
 
 it('keeps the focus inside the confirmation', async () => {
   const page = await open(await service.bind());

@@ -21,8 +21,24 @@ export function useWallet(assign, options = {}) {
     await page.goto(`${service.url}/wallet/#${handover}`);
     return page;
   }
-  return { phone, open };
+
+  /** Runs `check` for each case in one page, because opening a page takes longer than most checks. */
+  async function inOnePage(cases, check, options = {}) {
+    const page = await phone(options);
+    for (const each of cases) {
+      await check(page, each).catch((cause) => {
+        throw new Error(`This case failed: ${JSON.stringify(each)}`, { cause });
+      });
+    }
+  }
+  return { phone, open, inOnePage };
 }
+
+export const rowsUnder = (page, name) =>
+  page.locator('section', { has: page.getByRole('heading', { name, exact: true }) }).locator('li');
+
+export const comeBack = (page) =>
+  page.evaluate(`document.dispatchEvent(new Event('visibilitychange'))`);
 
 export async function confirmUnbinding(page) {
   await button(page, 'Unbind').click();
@@ -35,9 +51,4 @@ export async function hold(page, url) {
   const released = new Promise((resolve) => (release = resolve));
   await page.route(url, (route) => released.then(() => route.continue()), { times: 1 });
   return release;
-}
-
-/** Not all at once, which can pass the request deadline on a busy machine. */
-export async function inTurn(count, make) {
-  for (let n = 0; n < count; n++) await make(n);
 }

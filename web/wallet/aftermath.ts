@@ -1,5 +1,5 @@
 import { type Child, element } from '../shared/dom';
-import { api, asProblem, Problem } from './api';
+import { api } from './api';
 import {
   allowsPayments,
   type Authorization,
@@ -9,6 +9,7 @@ import {
 } from './authorization';
 import { phrase, text } from './messages';
 import { notice, paragraph } from './parts';
+import { asProblem, Problem } from './problem';
 import { rows } from './rows';
 
 interface Aftermath {
@@ -22,7 +23,7 @@ interface Aftermath {
 export async function aftermathOf(ended: Authorization): Promise<Aftermath> {
   const merchant = ended.merchantName;
   const verdict = [text.endedBody];
-  const unrevoked = await api.list('UNREVOKED').catch(asProblem);
+  const unrevoked = await api.listUnrevoked().catch(asProblem);
   if (unrevoked instanceof Problem) {
     return {
       verdict,

@@ -1,5 +1,6 @@
-import { fetchJson } from '../shared/fetch-json';
 import type { Authorization } from './authorization';
+import { Problem, request } from './problem';
+import { jwt } from './sign-in';
 
 const LARGEST_PAGE = 200;
 
@@ -13,62 +14,53 @@ interface Consultation {
   refuseReason?: string;
 }
 
-/** What every call rejects with. */
-export class Problem extends Error {
-  constructor(
-    readonly code = 'NO_ANSWER',
-    /** The merchant's words when the merchant refused, or the wallet's when one of its rules did. */
-    readonly reason?: string,
-  ) {
-    super(code);
-  }
-}
-
-/** For `catch`: gives a problem as a value, and lets a mistake of ours go on. */
-export function asProblem(error: unknown): Problem {
-  if (error instanceof Problem) return error;
-  throw error;
-}
-
-/** In memory only, so it ends with the page. */
-let jwt: string | undefined;
-
-export function setToken(token: string): void {
-  jwt = token;
-}
+/** The list as it was last read, and the token that read it. */
+let lastRead: { jwt?: string; all: Authorization[] } | undefined;
 
 export const api = {
-  get: (id: string) => call<Authorization>('GET', `/${id}`),
+  get: (id: string) => call<Authorization>('GET', `/${id}`).then(remember),
   consult: (id: string) => call<Consultation>('POST', `/${id}/consultation`),
 
   async unbind(id: string): Promise<Authorization> {
     const authorization = await call<Authorization>('POST', `/${id}/unbind`);
     // Something on the way may answer 200 for us.
     if (authorization.status !== 'REVOKED') throw new Problem();
-    return authorization;
+    return remember(authorization);
   },
 
-  /** The newest `count` of this status, over as many pages as that takes. */
-  async list(status: 'UNREVOKED' | 'REVOKED', count = Infinity): Promise<Authorization[]> {
-    const found: Authorization[] = [];
-    let cursor: string | null = '';
-    while (cursor !== null && found.length < count) {
-      const limit = Math.min(count - found.length, LARGEST_PAGE);
-      const after: string = cursor && `&cursor=${encodeURIComponent(cursor)}`;
-      const page = await call<Page>('GET', `?status=${status}&limit=${limit}${after}`);
-      found.push(...page.items);
-      cursor = page.nextCursor;
-    }
-    return found;
+  listUnrevoked: () => listEveryPage('&status=UNREVOKED'),
+
+  async list(): Promise<Authorization[]> {
+    lastRead = { jwt, all: await listEveryPage('') };
+    return lastRead.all;
   },
+
+  /** Gives nothing after a change of token, because the new one may be another customer's. */
+  lastList: () => (lastRead?.jwt === jwt ? lastRead?.all : undefined),
 };
 
-async function call<T>(method: string, path: string): Promise<T> {
-  // Without a token, the wallet may still know the customer by a cookie.
-  const request = { method, headers: jwt ? { authorization: `Bearer ${jwt}` } : undefined };
-  const answer = await fetchJson(`v1/authorizations${path}`, request).catch(() => undefined);
-  if (answer?.ok) return answer.body as T;
+/** Keeps the last list in step with a record that was read after it. */
+function remember(record: Authorization): Authorization {
+  if (lastRead) lastRead.all = lastRead.all.map((one) => (one.id === record.id ? record : one));
+  return record;
+}
 
-  const { code, reason, refuseReason } = Object(answer?.body) as Record<string, string | undefined>;
-  throw new Problem(answer?.status === 401 ? 'UNAUTHENTICATED' : code, reason ?? refuseReason);
+async function listEveryPage(filter: string): Promise<Authorization[]> {
+  const found: Authorization[] = [];
+  let cursor: string | null = '';
+  while (cursor !== null) {
+    const after: string = cursor && `&cursor=${encodeURIComponent(cursor)}`;
+    const page = await call<Page>('GET', `?limit=${LARGEST_PAGE}${filter}${after}`);
+    found.push(...page.items);
+    cursor = page.nextCursor;
+  }
+  return found;
+}
+
+async function call<T>(method: string, path: string): Promise<T> {
+  // The wallet's rules give their reasons in this language.
+  const headers: Record<string, string> = { 'accept-language': document.documentElement.lang };
+  // Without a token, the wallet may still know the customer by a cookie.
+  if (jwt) headers.authorization = `Bearer ${jwt}`;
+  return (await request(`v1/authorizations${path}`, { method, headers })).body as T;
 }

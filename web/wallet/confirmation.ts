@@ -1,6 +1,7 @@
 import { byId, element } from '../shared/dom';
+import type { Authorization } from './authorization';
 import { phrase, text } from './messages';
-import { button } from './parts';
+import { button, identityOf, paragraph } from './parts';
 
 /** The second tap of a double tap on "Unbind" lands on this sheet, and must not count. */
 const DEAF_MS = 400;
@@ -17,7 +18,7 @@ export function closeConfirmation(): void {
 
 /** The second confirmation. It runs `unbind` at most once, and stays up until that has ended. */
 export function askToConfirm<T>(
-  merchant: string,
+  authorization: Authorization,
   unbind: () => Promise<T>,
 ): Promise<T | undefined> {
   return new Promise((resolve) => {
@@ -44,9 +45,14 @@ export function askToConfirm<T>(
     const title = element(
       'h2',
       { id: 'confirm-title' },
-      ...phrase(text.confirmTitle, { merchant }),
+      ...phrase(text.confirmTitle, { merchant: authorization.merchantName }),
     );
-    const body = element('p', { id: 'confirm-body' }, text.confirmBody);
+    const body = element(
+      'div',
+      { id: 'confirm-body' },
+      identityOf(authorization),
+      paragraph(text.confirmBody),
+    );
     const sheet = element(
       'div',
       {

@@ -1,9 +1,10 @@
 import { type Child, element } from '../shared/dom';
 import { aftermathOf } from './aftermath';
-import { api, asProblem, Problem } from './api';
+import { api } from './api';
 import { type Authorization, isLive } from './authorization';
 import { factsOf, permissionsOf, poweredBy } from './facts';
 import { text } from './messages';
+import { causeOf } from './notices';
 import {
   avatar,
   backButton,
@@ -17,15 +18,13 @@ import {
   paragraph,
   waiting,
 } from './parts';
+import { asProblem, Problem } from './problem';
 import type { Screen } from './screen';
+import { outcomeOf, setOutcome } from './unbindings';
 
 export class DetailPage {
   // A screen reader announces each change of these two.
-  private readonly advice = element('div', {
-    class: 'stack',
-    'aria-live': 'polite',
-    tabindex: '-1',
-  });
+  private readonly advice = element('div', { class: 'stack', 'aria-live': 'polite' });
   private readonly action = element('div', { class: 'action stack', 'aria-live': 'polite' });
 
   private isOpening = true;
@@ -43,6 +42,7 @@ export class DetailPage {
     const { isOpening } = this;
     if (isOpening) this.screen.show(backLink(), waiting(text.loading));
     const authorization = await api.get(this.id);
+    this.settleUnbinding(authorization);
     if (!this.showDetails(authorization)) return;
     this.isOpening = false;
 
@@ -53,6 +53,17 @@ export class DetailPage {
     }
     if (isOpening) this.offer(waiting(text.consulting));
     await this.consult(authorization);
+  }
+
+  showLastKnown(): boolean {
+    return !this.isOpening;
+  }
+
+  /** This page says by itself that a record is unbound, so a notice of that is dismissed. */
+  private settleUnbinding(authorization: Authorization): void {
+    if (authorization.revokedAt) setOutcome(authorization);
+    else if (outcomeOf(authorization) === 'notKnown') setOutcome(authorization, 'notDone');
+    this.screen.showNotices();
   }
 
   private showDetails(authorization: Authorization): boolean {
@@ -72,7 +83,7 @@ export class DetailPage {
     const consultation = await api.consult(this.id).catch(asProblem);
     if (consultation instanceof Problem) {
       if (consultation.code === 'UNAUTHENTICATED') throw consultation;
-      this.explain(authorization, consultation, text.failedTitle, text.failedBody);
+      this.explain(authorization, consultation);
     } else if (consultation.allowUnbinding) {
       this.offer(button(text.unbind, () => this.unbind(authorization), 'caution'));
     } else {
@@ -81,15 +92,17 @@ export class DetailPage {
   }
 
   private async unbind(authorization: Authorization): Promise<void> {
-    const outcome = await this.screen.confirm(authorization.merchantName, () =>
-      api.unbind(this.id).catch(asProblem),
-    );
-    if (outcome instanceof Problem) {
-      this.explain(authorization, outcome, text.unconfirmedTitle, text.unconfirmedBody);
-      // The button that had the focus is gone.
-      this.advice.focus();
-    } else if (outcome) {
-      this.justUnbound = outcome;
+    const result = await this.screen.confirm(authorization);
+    if (!result || !this.screen.isOpen) return;
+
+    if (outcomeOf(authorization) === 'notKnown') {
+      this.showDetails(authorization);
+      this.advise(button(text.retry, this.screen.reopen));
+    } else if (result instanceof Problem) {
+      this.explain(authorization, result);
+    } else {
+      this.justUnbound = result;
+      this.settleUnbinding(result);
       this.screen.update(this.advice, paragraph(text.endedBody));
       this.screen.show(message('done', heading(text.doneTitle), this.advice), backButton());
       this.screen.refresh();
@@ -109,12 +122,8 @@ export class DetailPage {
     this.advise(notice('calm', title, paragraph(...verdict)), ...warning);
   }
 
-  private explain(
-    authorization: Authorization,
-    { code, reason }: Problem,
-    otherTitle: string,
-    otherBody: string,
-  ): void {
+  private explain(authorization: Authorization, problem: Problem): void {
+    const { code, reason } = problem;
     const offerToReopen = (title: string, body: string, label = text.retry) => {
       this.advise(notice('warning', title, paragraph(body)), button(label, this.screen.reopen));
     };
@@ -125,6 +134,7 @@ export class DetailPage {
       case 'WALLET_RULE_REFUSED':
         this.advise(
           notice('warning', text.ruleRefusedTitle, element('p', { dir: 'auto' }, reason)),
+          merchantLink(authorization),
         );
         break;
       case 'WALLET_RULE_UNAVAILABLE':
@@ -144,23 +154,18 @@ export class DetailPage {
         this.screen.refresh();
         break;
       case 'UNAUTHENTICATED':
-        this.screen.showProblem(code);
+      case 'AUTHORIZATION_NOT_FOUND':
+        this.screen.showProblem(problem);
         break;
       default:
-        offerToReopen(otherTitle, otherBody);
+        offerToReopen(text.failedTitle, causeOf(problem));
     }
   }
 
   private guideToMerchant(authorization: Authorization, title: string, reason: Child): void {
-    const href = authorization.merchantAccountUrl;
     this.advise(
       notice('warning', title, reason, paragraph(text.goToMerchant)),
-      isHttps(href) &&
-        element(
-          'a',
-          { class: 'button', href, target: '_blank', rel: 'noopener noreferrer' },
-          text.merchantLink,
-        ),
+      merchantLink(authorization),
     );
   }
 
@@ -174,6 +179,12 @@ export class DetailPage {
     this.screen.update(this.advice);
     this.screen.update(this.action, child);
   }
+}
+
+function merchantLink({ merchantAccountUrl: href }: Authorization): Child {
+  if (!isHttps(href)) return undefined;
+  const attributes = { class: 'button', href, target: '_blank', rel: 'noopener noreferrer' };
+  return element('a', attributes, text.merchantLink);
 }
 
 function quote(reason?: string): Child {

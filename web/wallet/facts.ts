@@ -1,6 +1,7 @@
 import { type Child, element } from '../shared/dom';
 import { type Authorization, expiryOf, isLive, referenceOf } from './authorization';
 import { formatDate, phrase, text } from './messages';
+import { identifier } from './parts';
 
 const BRAND = 'Powered by Alipay+';
 
@@ -28,8 +29,8 @@ export function factsOf(authorization: Authorization): HTMLElement {
     { class: 'card' },
     fact(text.boundOn, formatDate(createdAt)),
     endOf(authorization),
-    referenceAgreementId && fact(text.agreement, referenceAgreementId),
-    fact(text.reference, referenceOf(authorization)),
+    referenceAgreementId && fact(text.agreement, identifier(referenceAgreementId)),
+    fact(text.reference, identifier(referenceOf(authorization))),
   );
 }
 
@@ -51,6 +52,6 @@ function endOf(authorization: Authorization): HTMLElement {
   return fact(label, formatDate(accessTokenExpiryTime));
 }
 
-function fact(label: string, value: string): HTMLElement {
+function fact(label: string, value: Child): HTMLElement {
   return element('div', {}, element('dt', {}, label), element('dd', {}, value));
 }

@@ -1,10 +1,11 @@
-import { setToken } from './api';
 import { isConfirming } from './confirmation';
 import { DetailPage } from './detail-page';
+import { keep, kept } from './kept';
 import { ListPage } from './list-page';
 import { setLocale } from './messages';
 import { navigate } from './navigation';
 import { Screen } from './screen';
+import { setToken } from './sign-in';
 
 declare global {
   interface Window {
@@ -25,7 +26,9 @@ function takeFragment(): string {
   const given = new URLSearchParams(location.hash.slice(1));
   const token = given.get('token');
   if (token) setToken(token);
-  setLocale(given.get('lang') ?? '');
+  const lang = given.get('lang');
+  if (lang) keep({ lang });
+  setLocale(kept.lang ?? '');
   const id = given.get('id') ?? location.hash.replace('#/', '');
   return /^[\w-]+$/.test(id) ? id : '';
 }
@@ -40,6 +43,7 @@ function refreshOnReturn(): void {
     }, RETURN_SETTLES_MS);
   };
   document.addEventListener('visibilitychange', returned);
+  addEventListener('online', returned);
   addEventListener('pageshow', ({ persisted }) => {
     if (persisted) returned();
   });

@@ -1,14 +1,14 @@
 import { type Child, element } from '../shared/dom';
-import { fetchJson } from '../shared/fetch-json';
 import type english from './messages/en.json';
-import { failedBody, failedTitle, retry } from './messages/en.json';
+import { failedBody, failedTitle, retry, unavailableBody } from './messages/en.json';
+import { request } from './problem';
 
 type Messages = typeof english;
 
 const RIGHT_TO_LEFT = /^(ar|ckb|dv|fa|he|ps|sd|ug|ur|yi)\b|-Arab\b/;
 
 /** Until a language has loaded, there are only the words to say that it has not. */
-export let text = { failedTitle, failedBody, retry } as Messages;
+export let text = { failedTitle, failedBody, unavailableBody, retry } as Messages;
 
 let locale = 'en';
 let dateLocale: string | undefined;
@@ -29,11 +29,10 @@ export function setLocale(given: string): void {
 }
 
 /** The service chooses the nearest language that it has, and fills any gaps with English. */
-export async function loadMessages(): Promise<boolean> {
+export async function loadMessages(): Promise<void> {
   const wanted = locale;
-  if (wanted === loadedLocale) return true;
-  const answer = await fetchJson(`messages/${wanted}.json`).catch(() => undefined);
-  if (!answer?.ok) return false;
+  if (wanted === loadedLocale) return;
+  const answer = await request(`messages/${wanted}.json`);
   if (wanted !== locale) return loadMessages();
 
   const language = answer.headers.get('content-language') ?? wanted;
@@ -42,7 +41,6 @@ export async function loadMessages(): Promise<boolean> {
   document.documentElement.lang = language;
   document.documentElement.dir = RIGHT_TO_LEFT.test(language) ? 'rtl' : 'ltr';
   document.title = text.title;
-  return true;
 }
 
 /** Fills each `{placeholder}`. A value is set apart, so that its direction cannot turn the rest. */

@@ -1,5 +1,6 @@
 // The history holds the list and at most one page over it, so Back leads to the list and then out.
 // A host app that opens another fragment adds entries of its own, and Back passes over those.
+import { kept } from './kept';
 
 interface Entry {
   /** Grows with each new entry, which tells Back from Forward. */
@@ -15,15 +16,15 @@ let currentId = LIST;
 /** Calls `open` now and after each move: with an authorization's id, or with '' for the list. */
 export function navigate(open: (id: string) => void, takeId: () => string): void {
   const settle = (id: string, entry: Entry, method: 'pushState' | 'replaceState') => {
-    history[method](entry, '', `#/${id}`);
+    history[method]({ ...entry, kept }, '', `#/${id}`);
     current = entry;
     currentId = id;
     open(id);
   };
 
   const arrive = () => {
-    const known = history.state as Entry | null;
-    const entry = known ?? { position: current.position + 1, isOverList: false };
+    const known = history.state as Partial<Entry> | null;
+    const entry = { position: current.position + 1, isOverList: false, ...known };
     const isBack = entry.position < current.position;
     const isLeaving = isBack && currentId === LIST;
     settle(isBack ? LIST : takeId(), entry, 'replaceState');

@@ -1,6 +1,7 @@
 import { byId, type Child, element, fill } from '../shared/dom';
-import type { Authorization } from './authorization';
-import { text } from './messages';
+import { type Authorization, referenceOf } from './authorization';
+import { formatDate, phrase, text } from './messages';
+import { outcomeOf } from './unbindings';
 
 type Icon = 'back' | 'forward' | 'done' | 'notice' | 'lock' | 'card';
 
@@ -46,7 +47,28 @@ export function backButton(): HTMLElement {
   return element('a', { class: 'button', href: '#/' }, text.backToList);
 }
 
-export function badge({ status, renewable }: Authorization): HTMLElement {
+/** On a right-to-left page, the parts of a number such as `05-12` would change places. */
+export function identifier(value: string): HTMLElement {
+  return element('bdi', { dir: 'ltr' }, value);
+}
+
+/** Says which of a merchant's authorizations this is. */
+export function identityOf(authorization: Authorization): HTMLElement {
+  const { referenceAgreementId: agreement, createdAt } = authorization;
+  return element(
+    'div',
+    { class: 'identity' },
+    agreement && paragraph(`${text.agreement} `, identifier(agreement)),
+    paragraph(`${text.reference} `, identifier(referenceOf(authorization))),
+    paragraph(...phrase(text.boundSince, { date: formatDate(createdAt) })),
+  );
+}
+
+export function badge(authorization: Authorization): HTMLElement {
+  const { status, renewable } = authorization;
+  if (status !== 'REVOKED' && outcomeOf(authorization) === 'notKnown') {
+    return element('span', { class: 'badge warning' }, text.notKnown);
+  }
   if (status === 'ACTIVE') return element('span', { class: 'badge good' }, text.active);
   if (renewable) return element('span', { class: 'badge warning' }, text.renewable);
   return element('span', { class: 'badge' }, status === 'REVOKED' ? text.unbound : text.expired);

@@ -8,7 +8,7 @@ import {
   shareName,
 } from './authorization';
 import { formatDate, phrase, text } from './messages';
-import { avatar, badge, icon } from './parts';
+import { avatar, badge, icon, identifier } from './parts';
 
 /** A card of links. Each is told apart from any other of `among` that is with its merchant. */
 export function rows(authorizations: Authorization[], among: Authorization[]): HTMLElement {
@@ -27,7 +27,7 @@ function row(authorization: Authorization, among: Authorization[]): HTMLElement 
       {},
       element('strong', {}, element('bdi', {}, merchantName)),
       element('p', { class: 'muted' }, ...whenOf(authorization)),
-      distinction && element('p', { class: 'muted' }, distinction),
+      distinction && element('p', { class: 'muted' }, ...distinction),
       status === 'EXPIRED' && renewable && badge(authorization),
     ),
     icon('forward'),
@@ -44,13 +44,13 @@ function whenOf(authorization: Authorization): Child[] {
 }
 
 /** The merchant's own number for the agreement if that is enough, and otherwise ours. */
-function distinctionOf(one: Authorization, among: Authorization[]): string | undefined {
+function distinctionOf(one: Authorization, among: Authorization[]): Child[] | undefined {
   const twins = among.filter(
     (other) => other.id !== one.id && (shareMerchant(one, other) || shareName(one, other)),
   );
   if (twins.length === 0) return undefined;
   const agreement = one.referenceAgreementId;
   return agreement && twins.every((twin) => twin.referenceAgreementId !== agreement)
-    ? `${text.agreement} ${agreement}`
-    : `${text.reference} ${referenceOf(one)}`;
+    ? [`${text.agreement} `, identifier(agreement)]
+    : [`${text.reference} `, identifier(referenceOf(one))];
 }

@@ -8,9 +8,10 @@
     if (window.walletPages) return;
 
     var given = /[#&]lang=([\w-]+)/.exec(location.hash);
-    var language = (given ? given[1] : navigator.language).replace(/_/g, '-');
+    var kept = (history.state && history.state.kept) || {};
+    var language = (given ? given[1] : kept.lang || navigator.language).replace(/_/g, '-');
     // The fragment may hold the sign-in token.
-    history.replaceState(null, '', '#/');
+    history.replaceState({ kept: { lang: language } }, '', '#/');
 
     var request = new XMLHttpRequest();
     request.open('GET', 'messages/' + language + '.json');

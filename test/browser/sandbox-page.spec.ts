@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { startSandbox } from '../../dist/tools/sandbox';
 import { useFolder } from '../support';
 import { AWKWARD_NAMES, inspect, useBrowser } from './browser';
+import { hold } from './wallet';
 
 let sandbox, url, page, phone;
 afterAll(() => sandbox.stop());
@@ -14,7 +15,7 @@ beforeAll(async () => {
   [url] = /http:\S+/.exec(sandbox.welcome);
 });
 beforeEach(async () => {
-  page = await newPage({ viewport: { width: 1280, height: 780 } });
+  page = await newPage({ viewport: { width: 1366, height: 650 } });
   await page.goto(url);
   phone = page.frameLocator('#phone');
   await phone.getByText('Lantern Music').waitFor();
@@ -22,6 +23,12 @@ beforeEach(async () => {
 
 const press = (name) => page.getByRole('button', { name, exact: true }).click();
 const reports = (text) => page.locator('#outcome', { hasText: text }).waitFor();
+const isInView = (part) =>
+  part.evaluate((it) => {
+    const { top, bottom } = it.getBoundingClientRect();
+    return top >= 0 && bottom <= innerHeight;
+  });
+const selectedAccount = () => page.locator('#account :checked').textContent();
 
 it('has samples of each case, each bound before it expires', async () => {
   expect(await phone.locator('section').first().locator('strong').allTextContents()).toEqual([
@@ -44,6 +51,8 @@ it('revokes with Alipay+ down, refuses the debit at once, and notifies when it i
   await inspect(page, 'sandbox-start');
   await press('Try a debit');
   await reports('Debit allowed');
+  expect(await isInView(page.locator('#outcome'))).toBe(true);
+  expect(await isInView(page.locator('#revoke'))).toBe(true);
   await page.getByLabel('Down').check();
   await reports('down');
   await press('Revoke');
@@ -58,6 +67,49 @@ it('revokes with Alipay+ down, refuses the debit at once, and notifies when it i
   await page.locator('#deliveries li', { hasText: 'DELIVERED' }).waitFor();
   await page.locator('#exchanges summary', { hasText: /authNotify.*SUCCESS/ }).click();
   await inspect(page, 'sandbox');
+
+  await press('Revoke');
+  await reports('already revoked');
+  await page.reload();
+  await page.locator('#deliveries li').waitFor();
+  expect(await selectedAccount()).toBe('Harbour Bikes (active)');
+});
+
+it('parks a notice that Alipay+ refuses', async () => {
+  await page.getByLabel('Refusing').check();
+  await reports('refuses every call');
+  await press('Revoke');
+  await page.locator('#deliveries li', { hasText: /FAILED.*PROCESS_FAIL.*Parked/ }).waitFor();
+  await inspect(page, 'sandbox-parked');
+  await page.getByLabel('Up', { exact: true }).check();
+  await reports('is back');
+});
+
+it('binds once at a double click or a double Enter, with the outcome in view on a phone', async () => {
+  await page.setViewportSize({ width: 360, height: 680 });
+  const requests = [];
+  page.on('request', (request) => request.method() === 'POST' && requests.push(request));
+  const bind = page.getByRole('button', { name: 'Bind' });
+  await bind.click();
+  await reports('applyToken answered S');
+  await bind.dispatchEvent('click', { detail: 2 });
+  expect(await isInView(page.locator('#outcome'))).toBe(true);
+  await inspect(page, 'sandbox-narrow');
+  expect(requests).toHaveLength(1);
+
+  const release = await hold(page, '**/sandbox/authorizations');
+  await page.getByLabel('New merchant').fill('Second Shop');
+  await page.keyboard.press('Enter');
+  await page.keyboard.press('Enter');
+  release();
+  await phone.getByText('Second Shop').waitFor();
+  expect([requests.length, await selectedAccount()]).toEqual([2, 'Second Shop (active)']);
+});
+
+it("changes the phone's language", async () => {
+  await page.getByLabel('Language of the phone').fill('ja');
+  await page.keyboard.press('Enter');
+  await phone.getByRole('heading', { name: '自動支払い' }).waitFor();
 });
 
 it('binds, refreshes, refuses and cancels as the merchant, and shows no token', async () => {

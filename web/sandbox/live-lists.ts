@@ -2,6 +2,8 @@ import { element } from '../shared/dom';
 import type { SimulatorState } from '../simulator/control-panel';
 import { badge, exchangeRow, expandableRow, showList, timeOf } from '../simulator/lists';
 
+const PARKED_ADVICE = 'Parked. Replay or discard it under Deliveries in the support console.';
+
 interface Delivery {
   subscriber: string;
   status: string;
@@ -48,6 +50,7 @@ function deliveryRow(
       badge(status, isDelivered),
     ),
     element('p', { class: 'muted' }, isDelivered ? 'Confirmed.' : `${tries}. ${lastError ?? ''}`),
+    ...(status === 'FAILED' ? [element('p', {}, PARKED_ADVICE)] : []),
   ];
 }
 

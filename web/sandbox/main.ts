@@ -3,22 +3,25 @@ import { ControlPanel } from '../simulator/control-panel';
 import { showLists } from './live-lists';
 
 const phone = byId('phone', HTMLIFrameElement);
-let token = '';
+const language = byId('language', HTMLInputElement);
 
 const panel = new ControlPanel({
   name: 'sandbox',
   show: showLists,
   afterAction(path) {
-    // Signing in again reloads the wallet pages, so that they show what the action changed.
-    if (!/(network|debit)$/.test(path)) phone.contentWindow?.walletPages?.signIn(token);
+    // The wallet pages refresh at this event, and so show what the action changed.
+    const returned = new Event('visibilitychange');
+    if (!/(network|debit)$/.test(path)) phone.contentDocument?.dispatchEvent(returned);
   },
 });
 
 async function openWallet(): Promise<void> {
-  ({ token } = (await (await fetch('/sandbox/sign-in')).json()) as { token: string });
-  phone.src = `/wallet/#token=${token}`;
+  const { token } = (await (await fetch('/sandbox/sign-in')).json()) as { token: string };
+  const lang = language.value.trim() || navigator.language;
+  phone.src = `/wallet/#${new URLSearchParams({ token, lang }).toString()}`;
 }
 
 panel.start();
 panel.onSubmit('revoke', () => panel.accountPath('revoke'));
+language.addEventListener('change', () => void openWallet().catch(panel.reportOffline));
 openWallet().catch(panel.reportOffline);

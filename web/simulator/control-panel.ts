@@ -1,13 +1,15 @@
 // The controls that the simulator's page and the sandbox's page have in common.
 import { byId, element, fill } from '../shared/dom';
-import type { Exchange } from './lists';
+import { type Exchange, timeOf } from './lists';
 
 const POLL_MS = 700;
+const ACCOUNT_CONTROLS = '#account, #refuses, [data-action], #revoke button';
 
 interface Account {
   id: string;
   merchantName: string;
   customerId?: string;
+  agreement?: string | null;
   status: string;
   refuses: boolean;
 }
@@ -29,8 +31,8 @@ interface Page<State> {
 export class ControlPanel<State extends SimulatorState> {
   private readonly account = byId('account', HTMLSelectElement);
   private readonly refuses = byId('refuses', HTMLInputElement);
-  private readonly buttons = document.querySelectorAll<HTMLButtonElement>('[data-action]');
-  private accounts: Account[] = [];
+  private readonly pathsUnderWay = new Set<string>();
+  private accounts: Account[] | undefined;
   private shownJson = '';
   private isOffline = false;
 
@@ -43,16 +45,23 @@ export class ControlPanel<State extends SimulatorState> {
       this.showPolicy();
     });
     this.refuses.addEventListener('change', () => {
-      this.act(this.accountPath('policy'), { refuses: this.refuses.checked });
+      void this.act(this.accountPath('policy'), { refuses: this.refuses.checked });
     });
     byId('network', HTMLElement).addEventListener('change', ({ target }) => {
-      this.act('network', { behaviour: (target as HTMLInputElement).value });
+      void this.act('network', { behaviour: (target as HTMLInputElement).value });
     });
-    for (const button of this.buttons) {
+    for (const button of document.querySelectorAll<HTMLButtonElement>('[data-action]')) {
       button.addEventListener('click', () => {
-        this.act(this.accountPath(button.dataset.action ?? ''), {});
+        this.actOnce(this.accountPath(button.dataset.action ?? ''), {});
       });
     }
+    // An action can finish between the two clicks of a double click, so the second one is dropped.
+    const dropSecondClick = (click: MouseEvent) => {
+      if (click.detail < 2 || !(click.target instanceof HTMLButtonElement)) return;
+      click.preventDefault();
+      click.stopPropagation();
+    };
+    addEventListener('click', dropSecondClick, { capture: true });
     const poll = () => void this.refresh().catch(this.reportOffline);
     poll();
     setInterval(poll, POLL_MS);
@@ -62,7 +71,7 @@ export class ControlPanel<State extends SimulatorState> {
     const form = byId(formId, HTMLFormElement);
     form.addEventListener('submit', (event) => {
       event.preventDefault();
-      this.act(path(), Object.fromEntries(new FormData(form)));
+      this.actOnce(path(), Object.fromEntries(new FormData(form)));
     });
   }
 
@@ -76,8 +85,15 @@ export class ControlPanel<State extends SimulatorState> {
     report(`The ${this.page.name} is not answering. Is it still running?`, false);
   };
 
-  private act(path: string, body: object): void {
-    fetch(`${this.page.name}/${path}`, { method: 'POST', body: JSON.stringify(body) })
+  /** Does nothing while the same action is still under way. */
+  private actOnce(path: string, body: object): void {
+    if (this.pathsUnderWay.has(path)) return;
+    this.pathsUnderWay.add(path);
+    void this.act(path, body).finally(() => this.pathsUnderWay.delete(path));
+  }
+
+  private act(path: string, body: object): Promise<void> {
+    return fetch(`${this.page.name}/${path}`, { method: 'POST', body: JSON.stringify(body) })
       .then(async (response) => {
         const answer = (await response.json()) as { ok?: true; message?: string; detail?: string };
         await this.refresh();
@@ -102,29 +118,36 @@ export class ControlPanel<State extends SimulatorState> {
     this.page.show(state);
   }
 
-  /** Keeps the user's selection, unless a new account has appeared. */
+  /** Selects an account that has just been bound, or else the user's choice, or else an active one. */
   private showAccounts(accounts: Account[]): void {
-    const newest = accounts[0]?.id;
-    const selected = newest === this.accounts[0]?.id ? this.account.value : newest;
+    const [newest] = accounts;
+    const isNew = this.accounts?.every(({ id }) => id !== newest?.id);
+    const selected =
+      (isNew ? newest : accounts.find(({ id }) => id === this.account.value)) ??
+      accounts.find(({ status }) => status === 'ACTIVE') ??
+      newest;
     this.accounts = accounts;
-    const options = accounts.map(({ id, merchantName, customerId, status }) => {
-      const name = customerId ? `${merchantName}, ${customerId}` : merchantName;
+    const options = accounts.map(({ id, merchantName, customerId, agreement, status }) => {
+      const name = [merchantName, customerId, agreement].filter(Boolean).join(', ');
       return element('option', { value: id }, `${name} (${status.toLowerCase()})`);
     });
     fill(this.account, ...options, !newest && element('option', { value: '' }, 'None bound yet'));
-    this.account.value = selected ?? '';
-    for (const control of [this.account, this.refuses, ...this.buttons]) control.disabled = !newest;
+    this.account.value = selected?.id ?? '';
+    for (const control of document.querySelectorAll(ACCOUNT_CONTROLS)) {
+      control.toggleAttribute('disabled', !newest);
+    }
     this.showPolicy();
   }
 
   private showPolicy(): void {
-    const selected = this.accounts.find(({ id }) => id === this.account.value);
+    const selected = this.accounts?.find(({ id }) => id === this.account.value);
     this.refuses.checked = selected?.refuses ?? false;
   }
 }
 
+/** The time shows that a repeated action has run, although its message is the same. */
 function report(message: string, isGood: boolean): void {
   const outcome = byId('outcome', HTMLElement);
-  outcome.textContent = message;
+  fill(outcome, message, element('time', {}, timeOf(new Date().toISOString())));
   outcome.className = isGood ? 'good' : 'warning';
 }

@@ -2,6 +2,9 @@ import { Injectable } from '@nestjs/common';
 import { ConfigService } from '@nestjs/config';
 import { UnbindingRules } from 'mpp-authorization-service';
 
+const ENGLISH = 'Repay your loan before you unbind this merchant.';
+const THAI = 'โปรดชำระสินเชื่อก่อนยกเลิกการผูกบัญชีกับร้านค้านี้';
+
 /** Refuses unbinding in the wallet while the lending system at LOANS_URL reports an open loan. */
 @Injectable()
 export class OpenLoanRule {
@@ -11,9 +14,9 @@ export class OpenLoanRule {
     this.loansUrl = config.getOrThrow('LOANS_URL');
     rules.add({
       name: 'open-loan',
-      check: async ({ customerId }, signal) =>
+      check: async ({ customerId }, signal, { language }) =>
         (await this.hasOpenLoan(customerId, signal))
-          ? { reason: 'Repay your loan before you unbind this merchant.' }
+          ? { reason: language?.split('-')[0] === 'th' ? THAI : ENGLISH }
           : undefined,
     });
   }

@@ -55,7 +55,7 @@ describe.each([
     // Nest 12 is made of ES modules, which Jest can only require on Node 24.
     if (nest === 11 || major >= 24) {
       it('passes its own tests', async () => {
-        expect(await run('npm test', folder, environment)).toMatch(/Tests: +5 passed, 5 total/);
+        expect(await run('npm test', folder, environment)).toMatch(/Tests: +7 passed, 7 total/);
       });
     }
 

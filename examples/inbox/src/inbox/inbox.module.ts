@@ -4,12 +4,13 @@ import { Migrations } from 'mpp-authorization-service';
 import { CreateInbox1800000000000 } from './create-inbox.migration';
 import { InboxMessage } from './inbox-message.entity';
 import { InboxController } from './inbox.controller';
+import { InboxData } from './inbox.data';
 import { InboxSubscriber } from './inbox.subscriber';
 
 @Migrations(CreateInbox1800000000000)
 @Module({
   imports: [TypeOrmModule.forFeature([InboxMessage])],
   controllers: [InboxController],
-  providers: [InboxSubscriber],
+  providers: [InboxData, InboxSubscriber],
 })
 export class InboxModule {}

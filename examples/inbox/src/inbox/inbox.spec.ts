@@ -33,3 +33,29 @@ it('keeps one message when the delivery is repeated', async () => {
 
   expect(await inboxOf('cai')).toHaveLength(1);
 });
+
+it('does not say that payments have stopped while another agreement is live', async () => {
+  const agreement = { customerId: 'dan', merchantName: 'Corner Coffee' };
+  await service.bind(agreement);
+  await service.cancelToken(await service.bind(agreement));
+
+  expect(await inboxOf('dan')).toMatchObject([
+    { text: 'One of your agreements with Corner Coffee has ended. Another is still in force.' },
+  ]);
+});
+
+it('exports the messages, and keeps none after an erasure', async () => {
+  const privacy = async (action: string, more = {}) => {
+    const path = `/internal/v1/customers/${action}`;
+    return (await service.asInternal('privacy', 'POST', path, { customerId: 'eve', ...more })).body;
+  };
+  await service.cancelToken(await service.bind({ customerId: 'eve' }));
+  await service.bind({ customerId: 'eve' });
+  await service.settle();
+  expect(await privacy('export')).toMatchObject({ related: { inbox: [{}] } });
+
+  // The erasure revokes the second agreement, so the subscriber adds a message on the way.
+  await privacy('erase', { reason: 'The customer asked' });
+  while (!(await privacy('erasure-status')).finished) await service.settle();
+  expect(await inboxOf('eve')).toEqual([]);
+});

@@ -1,14 +1,15 @@
-# PostgreSQL, a migration step and two instances. See docs/guides/going-live.md.
+# PostgreSQL, the journal, a migration step and two instances. See docs/guides/going-live.md.
 
 x-service: &service
   build: .
   env_file: .env
   environment:
     DATABASE_URL: postgres://mpp:${POSTGRES_PASSWORD:?set it in .env}@postgres/mpp
+    JOURNAL_DATABASE_URL: postgres://mpp:${POSTGRES_PASSWORD:?set it in .env}@journal/mpp
     HOST: 0.0.0.0
     PORT: 3000
     NODE_OPTIONS: --max-old-space-size=192
-  mem_limit: 384m
+  mem_limit: 512m
   read_only: true
   cap_drop: [ALL]
 
@@ -27,7 +28,7 @@ x-instance: &instance
     interval: 10s
 
 services:
-  postgres:
+  postgres: &postgres
     image: postgres:17
     restart: unless-stopped
     environment:
@@ -40,13 +41,19 @@ services:
       interval: 2s
       retries: 30
 
+  # Never restore this together with the main database. Best is to run it on another machine.
+  journal:
+    <<: *postgres
+    volumes: [journal:/var/lib/postgresql/data]
+
   migrate:
     <<: *service
     command: [migrate]
     depends_on:
       postgres: { condition: service_healthy }
+      journal: { condition: service_healthy }
 
-  # On loopback, because these ports serve /internal too. A proxy publishes /aps and /wallet.
+  # On loopback, because these ports serve /internal too. The guide lists the paths to publish.
   first:
     <<: *instance
     ports: ['127.0.0.1:3001:3000']
@@ -57,3 +64,4 @@ services:
 
 volumes:
   postgres:
+  journal:

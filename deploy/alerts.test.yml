@@ -238,3 +238,38 @@ tests:
       - expr: *firing
         eval_time: 15m
         exp_samples: []
+
+  - name: the database was behind the journal
+    interval: 1m
+    input_series:
+      - *backlog
+      - series: mpp_journal_restored_endings
+        values: 0x9 49x80
+      - series: mpp_journal_last_restore_timestamp_seconds
+        values: 0x9 600x80
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 9m
+        exp_samples: []
+      - expr: *firing
+        eval_time: 11m
+        exp_samples:
+          - { labels: '{alertname="MppDatabaseWasBehind"}', value: 1 }
+      - expr: *firing
+        eval_time: 80m
+        exp_samples: []
+
+  - name: the journal is down
+    interval: 1m
+    input_series:
+      - *backlog
+      - series: mpp_journal_reachable
+        values: 1x4 0x5
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 4m
+        exp_samples: []
+      - expr: *firing
+        eval_time: 7m
+        exp_samples:
+          - { labels: '{alertname="MppJournalUnreachable"}', value: 1 }

@@ -44,6 +44,22 @@ groups:
           summary: Token checks get no answer from the database, so debits are refused.
           runbook: docs/guides/runbooks.md#mpptokenchecksfailing
 
+      - alert: MppDatabaseWasBehind
+        expr: >-
+          max(mpp_journal_restored_endings and time() - mpp_journal_last_restore_timestamp_seconds < 3600) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: The database went back in time, and {{ $value }} endings were restored from the journal.
+          runbook: docs/guides/runbooks.md#mppdatabasewasbehind
+
+      - alert: MppJournalUnreachable
+        expr: min(mpp_journal_reachable) == 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: The journal cannot be used, so nobody can unbind, and a restarted instance checks no token.
+          runbook: docs/guides/runbooks.md#mppjournalunreachable
+
       - alert: MppAlipayCallsFailing
         expr: sum(rate(mpp_requests_total{result="UNKNOWN_EXCEPTION"}[5m])) > 0
         labels: { severity: critical }

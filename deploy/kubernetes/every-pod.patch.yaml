@@ -19,12 +19,18 @@ spec:
           envFrom:
             - secretRef: { name: mpp-auth }
           env:
+            # The journal has a Secret of its own, so that a copy of the settings does not bring it along.
+            - name: JOURNAL_DATABASE_URL
+              valueFrom:
+                secretKeyRef: { name: mpp-auth-journal, key: JOURNAL_DATABASE_URL, optional: true }
+            # This wins over the Secret, so patch it here to add an option, such as tracing's --require.
             - { name: NODE_OPTIONS, value: --max-old-space-size=192 }
           resources:
-            # With that heap, a process peaks at about 300 MB: see docs/performance.md.
+            # The request covers the peak in docs/performance.md. The limit also covers the flood
+            # of unfinished requests in docs/reliability.md.
             # There is no CPU limit, because throttling would delay token checks.
             requests: { cpu: 500m, memory: 384Mi }
-            limits: { memory: 384Mi }
+            limits: { memory: 512Mi }
           securityContext:
             readOnlyRootFilesystem: true
             allowPrivilegeEscalation: false

@@ -15,7 +15,8 @@ spec:
           args: [serve]
           # These win over the Secret, so the ports below are always the right ones.
           env:
-            - { name: HOST, value: 0.0.0.0 }
+            # This takes IPv4 and IPv6. If your nodes' kernel has no IPv6, patch it to 0.0.0.0.
+            - { name: HOST, value: '::' }
             - { name: PORT, value: '3000' }
             - { name: METRICS_PORT, value: '9464' }
             - { name: SHUTDOWN_DELAY_SECONDS, value: '10' }
@@ -30,7 +31,9 @@ spec:
           livenessProbe:
             httpGet: { path: /health/live, port: metrics }
             timeoutSeconds: 5
+          # The period times the threshold must be less than SHUTDOWN_DELAY_SECONDS.
           readinessProbe:
             httpGet: { path: /health/ready, port: metrics }
-            periodSeconds: 5
+            periodSeconds: 3
+            failureThreshold: 3
             timeoutSeconds: 5

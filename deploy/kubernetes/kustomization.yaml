@@ -1,5 +1,5 @@
-# A base for your own overlay, which supplies the image, the namespace and the Secret `mpp-auth`.
-# docs/guides/going-live.md has the steps.
+# A base for your own overlay, which supplies the image, the namespace, and the Secrets `mpp-auth`
+# and `mpp-auth-journal`. docs/guides/going-live.md has the steps.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 

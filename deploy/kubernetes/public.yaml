@@ -1,4 +1,8 @@
-# Serves Alipay+ and the wallet. Point your Ingress at this Service, for /aps/ and /wallet/.
+# Serves Alipay+ and the wallet. Point your Ingress at this Service, for these paths only:
+#   /wallet/ and everything under it
+#   /aps/api/v1/authorizations/cancelToken
+#   /aps/api/v1/authorizations/applyToken, if this service issues the tokens
+# Any other call from Alipay+ would get a final F here. See docs/guides/going-live.md.
 apiVersion: apps/v1
 kind: Deployment
 metadata:

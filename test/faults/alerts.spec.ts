@@ -45,6 +45,9 @@ function selectedBy(alert) {
   return choices.map((labels) => ({ name, labels }));
 }
 
+/** Only an instance with a journal feeds these. The journal's own tests read their series. */
+const FED_BY_JOURNAL = ['MppDatabaseWasBehind', 'MppJournalUnreachable'];
+
 const { fleet } = useStandalone();
 
 it.each([['check rules alerts.yml'], ['test rules alerts.test.yml']])(
@@ -60,7 +63,9 @@ it('leaves no alert untested', () => {
     ([, name]) => name,
   );
   expect(new Set(tested)).toEqual(new Set(Object.keys(RULES)));
-  expect(new Set(Object.values(FED_BY).flat())).toEqual(new Set(Object.keys(RULES)));
+  expect(new Set([...Object.values(FED_BY).flat(), ...FED_BY_JOURNAL])).toEqual(
+    new Set(Object.keys(RULES)),
+  );
 });
 
 it('points each alert to a runbook that is headed by its name', () => {

@@ -85,6 +85,16 @@ describe.each([
     );
   });
 
+  it.each(['sandbox', 'demo', 'simulator', 'migrate', 'serve'])(
+    'gives advice, and no stack, when %s has no settings and no folder to write to',
+    async (command) => {
+      const { code, stderr } = await buildah(...entryPoint([command], {})).catch((error) => error);
+
+      expect(code).toBe(2);
+      expect(stderr).not.toMatch(/^\s+at /m);
+    },
+  );
+
   it('migrates, completes a signed cancelToken and stops on SIGTERM, without writing a file', () =>
     withSurroundings(async ({ settings, callersOf }) => {
       const filesBefore = await filesOfTheUser();

@@ -72,7 +72,7 @@ it("works when local processes are given the pods' arguments and settings", () =
     async function containerOf(workload: string) {
       const [container] = (await get(workload)).spec.template.spec.containers;
       const env = Object.fromEntries(container.env.map(({ name, value }) => [name, value]));
-      return { ...container, env: { ...env, ...settings } };
+      return { ...container, env: { ...settings, ...env } };
     }
 
     async function serve(role: string) {
@@ -91,8 +91,11 @@ it("works when local processes are given the pods' arguments and settings", () =
 
       for (const probe of ['startupProbe', 'livenessProbe', 'readinessProbe']) {
         const { path, port } = container[probe].httpGet;
-        const { status } = await fetch(`http://127.0.0.1:${METRICS_PORT}${path}`);
-        expect([probe, port, status]).toEqual([probe, 'metrics', 200]);
+        // The kubelet calls the pod's own address, which may be of either family.
+        for (const host of ['127.0.0.1', '[::1]']) {
+          const { status } = await fetch(`http://${host}:${METRICS_PORT}${path}`);
+          expect([probe, port, status]).toEqual([probe, 'metrics', 200]);
+        }
       }
       return server.url;
     }
@@ -109,6 +112,15 @@ it("works when local processes are given the pods' arguments and settings", () =
       await Promise.all(servers.map((server) => server.stop()));
     }
   }));
+
+it('keeps to the conditions for a rolling restart', async () => {
+  const { spec } = (await get('deployment/mpp-auth-public')).spec.template;
+  const [{ env, readinessProbe }] = spec.containers;
+  const delay = Number(env.find(({ name }) => name === 'SHUTDOWN_DELAY_SECONDS').value);
+
+  expect(delay).toBeGreaterThan(readinessProbe.periodSeconds * readinessProbe.failureThreshold);
+  expect(spec.terminationGracePeriodSeconds).toBeGreaterThanOrEqual(delay + 15);
+});
 
 it('takes a new release once the old Job is deleted', async () => {
   await kubectl('delete', 'job', 'mpp-auth-migrate', '--ignore-not-found');

@@ -14,6 +14,17 @@ it('finds nothing wrong with a primary and its synchronous standby', async () =>
   expect(await doctor()).toEqual([0, expect.not.stringMatching(/behind a pooler/)]);
 });
 
+it('warns, without a journal, of a standby that commits do not wait for', async () => {
+  const warning = /^warn +journal .*restore.*\n.*standby that commits do not wait for/m;
+  expect(await fleet.mustRun(['doctor'])).not.toMatch(warning);
+
+  await cluster.primary.set('synchronous_standby_names');
+  const output = await fleet
+    .mustRun(['doctor'])
+    .finally(() => cluster.primary.set('synchronous_standby_names', '*'));
+  expect(output).toMatch(warning);
+});
+
 it('names a standby', async () => {
   expect(await doctor({ DATABASE_URL: cluster.standby.url })).toEqual([
     1,

@@ -11,11 +11,11 @@ export class Site {
   redis = new Redis();
   database;
 
-  async start() {
+  async start(settings = {}) {
     const DATABASE_URL = await this.postgres.start();
     this.database = new Pool({ connectionString: DATABASE_URL }).on('error', () => {});
     await this.redis.start();
-    await this.fleet.start({ DATABASE_URL, REDIS_URL: this.redis.url });
+    await this.fleet.start({ DATABASE_URL, REDIS_URL: this.redis.url, ...settings });
   }
 
   async rows(text) {

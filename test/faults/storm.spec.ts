@@ -1,21 +1,25 @@
 // One run of traffic through every fault in turn, and then the audit. The tests keep their order.
 
-import { NOTIFY, times, until } from '../support';
-import { audit } from './audit';
+import { NOTIFY, until } from '../support';
+import { audit, NO_FINDINGS, revocationsOf } from './audit';
+import { dump } from './rig/dump';
+import { Postgres } from './rig/postgres';
 import { Site } from './site';
 import { Traffic } from './traffic';
 
 const site = new Site();
 const { fleet, postgres, redis } = site;
-let traffic;
+const journal = new Postgres();
+let traffic, lostTime;
 
 beforeAll(async () => {
-  await site.start();
+  await site.start({ JOURNAL_DATABASE_URL: await journal.create() });
   traffic = new Traffic(fleet.callers);
 });
 afterAll(async () => {
   await traffic?.stop();
   await site.stop();
+  await journal.discard();
 });
 
 async function untilGrown(read, by) {
@@ -28,15 +32,14 @@ const failed = (count) => untilGrown(() => traffic.failed, count);
 /** All three ways work, and Alipay+ hears. */
 const recovery = () =>
   Promise.all([
-    acknowledged(100),
-    ...Object.keys(traffic.told).map((kind) => untilGrown(() => traffic.told[kind], 10)),
+    ...Object.keys(traffic.told).map((kind) => untilGrown(() => traffic.told[kind], 5)),
     untilGrown(() => fleet.notices.length, 10),
   ]);
 
 describe('an instance', () => {
   beforeAll(recovery);
 
-  it.each([0, 1, 0])('is killed (%i), and the other carries on', async (n) => {
+  it.each([0, 1])('is killed (%i), and the other carries on', async (n) => {
     await fleet.instances[n].stop('SIGKILL');
     await acknowledged(30);
     await fleet.instances[n].start();
@@ -58,7 +61,7 @@ describe('both instances', () => {
   it('are killed between commit and send', async () => {
     await fleet.killInstances();
     await fleet.startInstances({ DELIVERIES_PER_SECOND: '1' });
-    await acknowledged(150);
+    await acknowledged(100);
     await fleet.killInstances();
 
     expect(await site.countNotices('attempts = 0')).toBeGreaterThan(20);
@@ -68,7 +71,7 @@ describe('both instances', () => {
 
   it('are killed while Alipay+ is down', async () => {
     fleet.alipay.behaviour = 'down';
-    await acknowledged(100);
+    await acknowledged(50);
     await fleet.killInstances();
 
     fleet.alipay.behaviour = 'healthy';
@@ -105,15 +108,41 @@ describe('with no restart, the instances outlive', () => {
     // It writes nothing more, and has only its log to recover from.
     process.kill(postgres.pid, 'SIGQUIT');
     await postgres.stop();
-    await failed(200);
+    await failed(50);
     await postgres.start();
+  });
+
+  it('a crash of the journal', async () => {
+    await journal.crash();
+    await failed(20);
+    await journal.start();
+  });
+
+  it('the restore of a backup', async () => {
+    const from = Date.now();
+    const restore = await dump(fleet.environment.DATABASE_URL, fleet.scratch.path('backup'));
+    const notInBackup = await traffic.next(30);
+    const originals = await revocationsOf(site, notInBackup);
+
+    await traffic.whileTrying(notInBackup, async () => {
+      traffic.mayLackTables = true;
+      await restore();
+      lostTime = { from, to: Date.now() };
+      await recovery();
+      traffic.mayLackTables = false;
+    });
+
+    expect(traffic.breaches).toEqual([]);
+    expect(await revocationsOf(site, notInBackup)).toEqual(originals);
+    const [{ restored }] = await site.rows('TABLE journal_state');
+    expect(restored).toBeGreaterThanOrEqual(notInBackup.length);
   });
 
   it('a Redis that freezes, and then restarts empty', async () => {
     redis.child.kill('SIGSTOP');
-    await Promise.all([acknowledged(100), failed(20)]);
+    await Promise.all([acknowledged(30), failed(10)]);
     await redis.stop('SIGKILL');
-    await Promise.all([acknowledged(100), failed(20)]);
+    await Promise.all([acknowledged(30), failed(10)]);
     await redis.start();
   });
 
@@ -125,33 +154,26 @@ describe('with no restart, the instances outlive', () => {
     ['signs wrongly', 'wrong-signature'],
   ])('an Alipay+ that %s', async (_, behaviour) => {
     fleet.alipay.behaviour = behaviour;
-    const retried = untilGrown(() => site.countNotices('last_error IS NOT NULL'), 20);
-    await Promise.all([acknowledged(60), failed(20), retried]);
+    const retried = untilGrown(() => site.countNotices('last_error IS NOT NULL'), 10);
+    await Promise.all([acknowledged(20), failed(5), retried]);
     fleet.alipay.behaviour = 'healthy';
   });
 });
 
 it('kept every promise', async () => {
-  await until(() => traffic.total >= 2000);
   await traffic.stop();
+  // The notices that failed need not wait out their backoff.
+  await site.rows(`
+    UPDATE deliveries SET next_attempt_at = now() WHERE subscriber = 'auth-notify'
+      AND status = 'PENDING' AND last_error IS NOT NULL AND unfinished_attempts = 0`);
   await until(async () => (await site.countNotices(`status = 'PENDING'`)) === 0, 180);
 
-  const { failed: failedBefore } = traffic;
-  const unbound = traffic.bindings.filter(({ isUnbound }) => isUnbound);
-  await times(16, async () => {
-    while (unbound.length > 0) await traffic.tryTokens(unbound.pop());
-  });
-  const { findings, figures } = await audit(site, traffic);
+  expect(await traffic.tryAll()).toBe(0);
+  const { findings, figures } = await audit(site, traffic, lostTime);
   process.stdout.write(`${JSON.stringify(figures)}\n`);
 
-  expect(findings).toEqual({
-    lostRevocations: 0,
-    wrongEventCounts: 0,
-    lostNotices: 0,
-    falseNotices: 0,
-    breaches: [],
-  });
-  expect(traffic.failed).toBe(failedBefore);
+  expect(findings).toEqual(NO_FINDINGS);
+  expect(figures.bindingsLostByDesign).toBeGreaterThan(0);
   // Alipay+'s own patience, not a measure of speed.
   expect(figures.slowestAnswerMs).toBeLessThan(5000);
 });

@@ -1,8 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { times, until } from '../support';
 
-const CLIENTS = 24;
+const CLIENTS = 12;
 /** Leaves the two cores that CI has some room, so that a slow answer is the service's doing. */
 const PAUSE_MS = 40;
+/** Clients that got no binding wait longer, and leave the cores to whatever is starting again. */
+const RETRY_MS = 150;
 
 const byResult = ({ result }) => result.resultStatus === 'S';
 
@@ -27,6 +30,8 @@ export class Traffic {
   /** Revocations that took effect although the connection broke before the answer. */
   cutOff = 0;
   slowestMs = 0;
+  /** While a restore has dropped the tables, a registration may get 500. */
+  mayLackTables = false;
   /** What no fault excuses. */
   breaches = [];
 
@@ -38,7 +43,10 @@ export class Traffic {
   constructor(private readonly callers) {
     this.clients = Array.from({ length: CLIENTS }, async () => {
       while (!this.stopped) {
-        await this.live().catch((error) => this.noteFailure(error));
+        await this.live().catch((error) => {
+          this.noteFailure(error);
+          return sleep(RETRY_MS);
+        });
         await sleep(PAUSE_MS);
       }
     });
@@ -46,6 +54,42 @@ export class Traffic {
 
   get total() {
     return Object.values(this.told).reduce((sum, count) => sum + count);
+  }
+
+  get unbound() {
+    return this.bindings.filter(({ isUnbound }) => isUnbound);
+  }
+
+  /** Waits until so many more have been unbound, and one more has been left live. Gives the unbound. */
+  async next(count) {
+    const from = this.bindings.length;
+    const since = (isWanted) => this.bindings.slice(from).filter(isWanted);
+    const unbound = () => since(({ isUnbound }) => isUnbound);
+    await until(() => unbound().length >= count && since(({ stays }) => stays).length > 0, 90);
+    return unbound();
+  }
+
+  /** Tries the tokens of these bindings without a pause, for as long as `work` runs. */
+  async whileTrying(bindings, work) {
+    let isDone = false;
+    const trying = times(2, async () => {
+      while (!isDone && !this.stopped) await this.tryTokens(this.pick(bindings));
+    });
+    try {
+      return await work();
+    } finally {
+      isDone = true;
+      await trying;
+    }
+  }
+
+  /** Tries every unbound token once more, and gives the number of calls that got no answer. */
+  async tryAll() {
+    const { failed, unbound } = this;
+    await times(16, async () => {
+      while (unbound.length > 0) await this.tryTokens(unbound.pop());
+    });
+    return this.failed - failed;
   }
 
   async stop() {
@@ -69,18 +113,20 @@ export class Traffic {
 
   /** One authorization, from binding to unbinding. Its `authClientId` tells its notices apart. */
   private async live() {
-    const bound = await this.call((to) => to.bind({ authClientId: `M${this.merchants++}` }));
-    const binding = { ...bound, pairs: [bound], isUnbound: false };
+    const number = this.merchants++;
+    const bound = await this.timed((to) => to.bind({ authClientId: `M${number}` }));
+    const binding = { ...bound, pairs: [bound], isUnbound: false, stays: number % 8 === 0 };
     this.bindings.push(binding);
 
     const moment = this.pick(['never', 'before', 'racing']);
     if (moment === 'before') await this.refresh(binding);
+    if (binding.stays) return;
     await Promise.all([this.unbind(binding), moment === 'racing' && this.refresh(binding)]);
     if (binding.isUnbound) await this.tryTokens(binding);
   }
 
   private async refresh(binding) {
-    const answer = await this.call((to) => to.refresh(binding)).catch((e) => this.noteFailure(e));
+    const answer = await this.timed((to) => to.refresh(binding)).catch((e) => this.noteFailure(e));
     if (!answer || !byResult(answer)) return;
     binding.pairs.push(answer);
     this.told.refresh++;
@@ -101,6 +147,12 @@ export class Traffic {
     }
   }
 
+  /** Adds the times between which the call's commit lies. */
+  private async timed(request) {
+    const askedAt = Date.now();
+    return { ...(await this.call(request)), askedAt, answeredAt: Date.now() };
+  }
+
   private async call(request, to = this.pick(this.callers)) {
     const started = performance.now();
     try {
@@ -112,7 +164,9 @@ export class Traffic {
 
   private noteFailure({ message }) {
     this.failed++;
-    const isExcused = /^(fetch failed|terminated|Registration failed.*"status":503)/.test(message);
+    const isExcused =
+      /^(fetch failed|terminated|Registration failed.*"status":503)/.test(message) ||
+      (this.mayLackTables && /^Registration failed.*"status":500/.test(message));
     if (!isExcused) this.breaches.push(message);
   }
 

@@ -1,6 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { dump } from '../faults/rig/dump';
+import { isLeaving } from './ledger';
 
-// Each strikes under traffic, and ends with everything running again.
+const CATCH_UP_MS = 3000;
+
+// Each strikes under traffic, and ends with everything running again. A fault that loses commits
+// has a `prepare`, which fixes the moment that the database will go back to.
 
 async function restart(instances) {
   await Promise.all(instances.map((instance) => instance.stop('SIGKILL')));
@@ -16,6 +21,31 @@ async function failOver({ cluster, ledger }) {
 const BOTH_KILLED = {
   name: 'Both instances killed',
   strike: ({ fleet }) => restart(fleet.instances),
+};
+
+/** Keeps trying the latest tokens, so that some checks meet the database while it is behind. */
+async function whileRetrying(clients, work) {
+  let isDone = false;
+  const retry = async () => {
+    while (!isDone) await Promise.all([clients.retryLatest(50), sleep(50)]);
+  };
+  await Promise.all([retry(), work().finally(() => (isDone = true))]);
+}
+
+const RESTORE = {
+  name: 'A backup restored',
+  async prepare({ cluster, fleet, clients }) {
+    const restore = await dump(cluster.primary.url, fleet.scratch.path('backup'));
+    return { restore, firstNotInBackup: clients.next };
+  },
+  async strike({ clients, ledger, losses }, { restore, firstNotInBackup }) {
+    const since = ledger.told.subarray(firstNotInBackup);
+    losses.push(since.filter((isTold, n) => isTold && !isLeaving(firstNotInBackup + n)).length);
+    await whileRetrying(clients, async () => {
+      await restore();
+      await sleep(CATCH_UP_MS);
+    });
+  },
 };
 
 const ROUND = [
@@ -51,14 +81,34 @@ const ROUND = [
       await failOver(run);
     },
   },
+  {
+    name: 'Failover to a standby that is behind',
+    async prepare({ cluster }) {
+      await cluster.primary.set('synchronous_standby_names');
+      await cluster.standby.crash();
+    },
+    async strike({ cluster, clients, ledger, losses }) {
+      await cluster.promote();
+      losses.push(await ledger.countLost(cluster.primary));
+      await whileRetrying(clients, async () => {
+        await cluster.rejoin();
+        await sleep(CATCH_UP_MS);
+      });
+    },
+  },
 ];
 
+const ONCE = [BOTH_KILLED, RESTORE];
 const MOST_BETWEEN_FAULTS = 40_000;
 
 /** The faults of a run, in their order: each kind at least once. */
 export function faultsFor(unbindings) {
-  const count = Math.max(1 + ROUND.length, Math.ceil(unbindings / MOST_BETWEEN_FAULTS) - 1);
-  return Array.from({ length: count }, (_, n) =>
-    n === 0 ? BOTH_KILLED : ROUND[(n - 1) % ROUND.length],
+  const count = Math.max(
+    ONCE.length + ROUND.length,
+    Math.ceil(unbindings / MOST_BETWEEN_FAULTS) - 1,
+  );
+  return Array.from(
+    { length: count },
+    (_, n) => ONCE[n] ?? ROUND[(n - ONCE.length) % ROUND.length],
   );
 }

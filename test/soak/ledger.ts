@@ -78,6 +78,15 @@ export class Ledger {
     for (const { id } of live) this.falselyHeard.add(id);
   }
 
+  /** How many of those that a client was told of are not revoked in this database. */
+  async countLost(postgres) {
+    let lost = 0;
+    for await (const { n, isRevoked } of this.stored(postgres)) {
+      if (this.told[n] && !isRevoked) lost++;
+    }
+    return lost;
+  }
+
   /** Holds the database, and what Alipay+ heard, against what the clients were told. */
   async audit(postgres) {
     let [kept, wrongEventCounts, missingNotices] = [0, 0, 0];

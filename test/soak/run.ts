@@ -14,8 +14,10 @@ const atLeast = (least) => (text) => {
 };
 
 const { unbindings, minutes = 10 + Math.ceil(unbindings / 10_000) } = new Command('npm run soak --')
-  .description('Unbinds through kills and database failovers, then audits what clients were told.')
-  .option('--unbindings <n>', 'how many authorizations to unbind', atLeast(1), 100_000)
+  .description(
+    'Unbinds through kills, failovers and a restore, then audits what clients were told.',
+  )
+  .option('--unbindings <n>', 'how many authorizations to unbind', atLeast(100), 100_000)
   .option('--minutes <n>', 'the time limit (default: 10, and 1 for each 10,000)', atLeast(1))
   .exitOverride(({ exitCode }) => process.exit(exitCode && 2))
   .parse()
@@ -53,7 +55,10 @@ async function main() {
   const drivenFor = seconds(drivenFrom);
 
   say('Auditing');
-  const findings = await soak.ledger.audit(soak.cluster.primary);
+  const findings = {
+    ...(await soak.ledger.audit(soak.cluster.primary)),
+    'Faults that should lose commits but did not': soak.losses.filter((lost) => lost === 0).length,
+  };
   const { merchant, wallet, support, bulk, repeats, tokensTried } = soak.clients.counts;
   show('Traffic', {
     'Unbound by cancelToken': merchant,
@@ -65,7 +70,11 @@ async function main() {
     'Notices repeated': soak.ledger.counts.repeatedNotices,
     'Seconds, with the faults': drivenFor,
   });
-  show('Faults', { ...soak.faults, ...soak.neighbours });
+  show('Faults', {
+    ...soak.faults,
+    ...soak.neighbours,
+    'Unbindings that the database lost': soak.losses,
+  });
   show('Resident memory of the two instances, MB', soak.memory);
   show('Findings', findings);
   return failures.length > 0 || Object.values(findings).some((count) => count > 0) ? 1 : 0;

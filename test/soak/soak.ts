@@ -2,18 +2,22 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Cluster } from '../faults/rig/cluster';
 import { Fleet } from '../faults/rig/fleet';
+import { Postgres } from '../faults/rig/postgres';
 import { residentMegabytes } from '../support/server-process';
 import { Clients } from './clients';
 import { faultsFor } from './faults';
-import { Ledger } from './ledger';
+import { isLeaving, Ledger } from './ledger';
 import { startNeighbours } from './neighbours';
 
 /** A run that gets nowhere for this long has failed. */
 const STALL_SECONDS = 180;
+/** A fault that loses commits lets up to so many unbindings pass before it strikes. */
+const MOST_LOST = 2000;
 
-/** Two instances, a primary and its synchronous standby, and clients that unbind through faults. */
+/** Two instances, a primary with its standby, a journal, and clients that unbind through faults. */
 export class Soak {
   readonly cluster = new Cluster();
+  readonly journal = new Postgres();
   readonly fleet = new Fleet(
     join(__dirname, '../faults/leaking-instance.js'),
     () => new Date(Date.now() - (Date.now() % 1000)),
@@ -22,6 +26,8 @@ export class Soak {
   clients: Clients;
   /** How often each fault struck. */
   readonly faults = {};
+  /** How many acknowledged unbindings each restore and each lossy failover took from the database. */
+  readonly losses = [];
   readonly memory = {};
   readonly neighbours = { 'Transactions leaked': 0, 'Rows locked for 4 s': 0 };
 
@@ -39,7 +45,12 @@ export class Soak {
   async prepare() {
     const { cluster, fleet, ledger } = this;
     await cluster.startPrimary({ shared_buffers: '512MB' });
-    await fleet.prepare({ ...cluster.environment, NODE_ENV: 'production', LOG_LEVEL: 'warn' });
+    await fleet.prepare({
+      ...cluster.environment,
+      JOURNAL_DATABASE_URL: await this.journal.create(),
+      NODE_ENV: 'production',
+      LOG_LEVEL: 'warn',
+    });
     await fleet.mustRun(['migrate']);
     await ledger.writeCsv(fleet.scratch.path('records.csv'));
     await fleet.mustRun(['import', 'records.csv']);
@@ -60,15 +71,17 @@ export class Soak {
     const stopNeighbours = startNeighbours(this);
     let bulk;
     try {
-      for (const [n, { name, strike }] of faults.entries()) {
+      for (const [n, { name, prepare, strike }] of faults.entries()) {
         await this.until(() => counts.told >= Math.floor((n + 1) * gap), signal);
+        const prepared = await prepare?.(this);
         // Traffic is held back for the faults to come, or a short run would be over before them.
         this.clients.allowed += gap;
         this.memory['At the first fault'] ??= this.megabytes();
         this.say(name);
         // The bulk revocation runs through the first fault.
         if (n === 0) bulk = this.clients.revokeLeavingMerchant();
-        await strike(this);
+        if (prepare) await this.untilUnbound(Math.min(gap / 4, MOST_LOST), signal);
+        await strike(this, prepared);
         this.faults[name] = (this.faults[name] ?? 0) + 1;
         await this.clients.retryLatest(500);
       }
@@ -89,6 +102,14 @@ export class Soak {
   async stop() {
     await this.fleet.stop();
     await this.cluster.stop();
+    await this.journal.discard();
+  }
+
+  /** Waits for unbindings that begin from now on. */
+  private untilUnbound(count, signal) {
+    const { next } = this.clients;
+    const told = this.ledger.told.subarray(next, next + Math.ceil(count));
+    return this.until(() => told.every((isTold, n) => isTold || isLeaving(next + n)), signal);
   }
 
   private async until(isDone, signal = undefined) {

@@ -15,7 +15,7 @@ export function callsBy(callers) {
         'POST',
         '/internal/v1/tokens/check',
         { ...JSON_BODY, authorization: `Bearer ${secret}` },
-        JSON.stringify({ accessToken }),
+        JSON.stringify({ accessToken, paymentRequestId: `payment-${customerId}` }),
       ),
       isRight: (answer) => answer.active === true && answer.customerId === customerId,
     }),

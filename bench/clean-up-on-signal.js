@@ -1,7 +1,9 @@
-// Preloaded into an instance, so that SIGUSR2 starts the clean-up that otherwise waits ten minutes.
-const { setInterval: realSetInterval } = globalThis;
+// Preloaded into an instance: SIGUSR2 starts the clean-up that would otherwise wait ten minutes.
+const { BackgroundTasks } = require('../dist/platform');
 
-globalThis.setInterval = (run, ms, ...args) => {
-  if (ms === 10 * 60_000) process.on('SIGUSR2', () => run());
-  return realSetInterval(run, ms, ...args);
+const { every } = BackgroundTasks.prototype;
+BackgroundTasks.prototype.every = function (name, ...rest) {
+  const task = every.call(this, name, ...rest);
+  if (name === 'housekeeping') process.on('SIGUSR2', () => task.wake());
+  return task;
 };

@@ -18,14 +18,20 @@ export function requestBytes(method, path, headers, body = '') {
  * are built before the clock starts and answers read after it stops, on bare sockets: this process
  * shares two cores with what it measures, and an HTTP client would take half of one.
  */
-export async function measure({ port, child }, calls) {
-  const sockets = Array.from({ length: CONNECTIONS }, () => connect(port, '127.0.0.1'));
+export async function measure(servers, calls, rig) {
+  const sockets = Array.from({ length: CONNECTIONS }, (_, n) =>
+    connect(servers[n % servers.length].port, '127.0.0.1'),
+  );
   await Promise.all(sockets.map((socket) => once(socket.setNoDelay(), 'connect')));
   const answers = new Array(calls.length);
   const latencies = new Float64Array(calls.length);
   let next = 0;
 
-  const cpuBefore = cpuMilliseconds(child);
+  const readCosts = async () => ({
+    cpuMicroseconds: servers.reduce((sum, { child }) => sum + 1000 * cpuMilliseconds(child), 0),
+    ...(await rig.databaseCosts()),
+  });
+  const before = await readCosts();
   const started = performance.now();
   await Promise.all(
     sockets.map(async (socket) => {
@@ -39,7 +45,10 @@ export async function measure({ port, child }, calls) {
     }),
   );
   const seconds = (performance.now() - started) / 1000;
-  const cpuMicroseconds = ((cpuMilliseconds(child) - cpuBefore) * 1000) / calls.length;
+  const costs = Object.entries(await readCosts()).map(([name, total]) => [
+    name,
+    (total - before[name]) / calls.length,
+  ]);
 
   for (const [n, answer] of answers.entries()) {
     const [head, body] = answer.split('\r\n\r\n');
@@ -51,7 +60,7 @@ export async function measure({ port, child }, calls) {
   return {
     rate: calls.length / seconds,
     p99: latencies.sort()[Math.floor(calls.length * 0.99)],
-    cpuMicroseconds,
+    ...Object.fromEntries(costs),
   };
 }
 
@@ -66,11 +75,13 @@ export function exchangeOn(socket) {
     received = '';
   });
   socket.on('error', (error) => waiting?.reject(error));
-  socket.on('end', () => waiting?.reject(new Error('The server closed the connection.')));
+  const failClosed = () => waiting?.reject(new Error('The server closed the connection.'));
+  socket.on('close', failClosed);
 
   return (bytes) =>
     new Promise((resolve, reject) => {
       waiting = { resolve, reject };
-      socket.write(bytes);
+      if (socket.writable) socket.write(bytes);
+      else failClosed();
     });
 }

@@ -4,18 +4,20 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isAcceptedNotice } from '../dist/tools/sandbox/index.js';
 import { peakMegabytes } from '../test/support/server-process.js';
 import { callsBy } from './calls.mjs';
+import { flags, sized } from './plan.mjs';
 import { Records } from './records.mjs';
-import { BIN } from './rig.mjs';
+import { query } from './rig.mjs';
 import { startSteadyChecks } from './steady-checks.mjs';
 
-const QUIET_MS = 10_000;
+const QUIET_MS = sized(10_000);
+const CHECKS_PER_SECOND = flags.tiny ? 50 : 500;
 const GIVE_UP_MS = 600_000;
 const LEAVING = { authClientId: 'leaving', referenceMerchantId: 'leaving' };
 
 /** The records of the merchant that is revoked in bulk. Their customers have no other records. */
-export class LeavingRecords extends Records {
+class LeavingRecords extends Records {
   constructor() {
-    super(20_000);
+    super(sized(20_000));
   }
 
   at(n) {
@@ -25,10 +27,14 @@ export class LeavingRecords extends Records {
 
 /** Checks `live` records on a new instance, and gives the figures of each phase in `work`. */
 export async function whileChecking(rig, environment, live, work) {
-  const instance = await rig.serve([BIN, 'serve'], environment);
+  const instance = await rig.serveService(environment);
   rig.callers.url = instance.url;
   await fetch(`${instance.url}/health/ready`);
-  const checks = await startSteadyChecks(instance, live.map(callsBy(rig.callers).check));
+  const checks = await startSteadyChecks(
+    instance,
+    live.map(callsBy(rig.callers).check),
+    CHECKS_PER_SECOND,
+  );
   try {
     await sleep(QUIET_MS);
     const quiet = await checks.during(() => sleep(QUIET_MS));
@@ -46,7 +52,7 @@ export async function whileChecking(rig, environment, live, work) {
   }
 }
 
-async function until(isDone) {
+export async function until(isDone) {
   const giveUpAt = performance.now() + GIVE_UP_MS;
   while (!(await isDone())) {
     if (performance.now() > giveUpAt) throw new Error(`Never came true: ${isDone}`);
@@ -54,7 +60,12 @@ async function until(isDone) {
   }
 }
 
-export function mixedLoad(rig, { environment, records }, leaving) {
+export async function mixedLoad(rig, database) {
+  const { url, environment, records } = database;
+  const leaving = new LeavingRecords();
+  await rig.addRecords(database, leaving);
+  await query(url, 'CHECKPOINT');
+
   const { callers } = rig;
   const owed = new Set([...leaving.batches()].flat().map(({ accessToken }) => accessToken));
   const hear = (exchange) =>
@@ -72,7 +83,7 @@ export function mixedLoad(rig, { environment, records }, leaving) {
   };
 
   callers.alipay.on('exchange', hear);
-  return whileChecking(rig, environment, records.random(20_000), async (checks) => ({
+  return whileChecking(rig, environment, records.random(sized(20_000)), async (checks) => ({
     'it revokes': await checks.during(() => until(revokeSome)),
     'it notifies': await checks.during(() => until(() => owed.size === 0)),
   })).finally(() => callers.alipay.off('exchange', hear));

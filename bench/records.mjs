@@ -16,6 +16,17 @@ export class Records {
     this.size = size;
   }
 
+  get unusedCount() {
+    return this.size - this.#used;
+  }
+
+  /** The same records, for a copy of their database. */
+  copy() {
+    const copy = new Records(this.size);
+    [copy.#salt, copy.#used] = [this.#salt, this.#used];
+    return copy;
+  }
+
   at(n) {
     const digest = hash('sha256', `${this.#salt}${n}`).toUpperCase();
     const merchant = n % MERCHANTS;
@@ -38,12 +49,13 @@ export class Records {
 
   /** Scattered over the table, and never given before. */
   unused(count) {
+    if (count > this.unusedCount) throw new Error('Too few records are left. Give more --rows.');
     return Array.from({ length: count }, () => this.at((this.#used++ * STRIDE) % this.size));
   }
 
   *batches(length = 5000) {
     for (let from = 0; from < this.size; from += length) {
-      yield Array.from({ length }, (_, n) => this.at(from + n));
+      yield Array.from({ length: Math.min(length, this.size - from) }, (_, n) => this.at(from + n));
     }
   }
 

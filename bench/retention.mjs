@@ -3,9 +3,10 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { whileChecking } from './mixed.mjs';
+import { flags, sized } from './plan.mjs';
 import { query } from './rig.mjs';
 
-const BACKGROUND_MS = 30_000;
+const BACKGROUND_MS = Math.max(sized(30_000), 2000);
 
 /** Every record that the benchmark has revoked is made old enough to be erased. */
 export async function retentionLoad(rig, { url, environment, records }) {
@@ -23,7 +24,7 @@ export async function retentionLoad(rig, { url, environment, records }) {
   const inBackground = await whileChecking(
     rig,
     { ...withRetention, NODE_OPTIONS: preload },
-    records.unused(20_000),
+    records.unused(sized(20_000)),
     async (checks, instance) => {
       instance.child.kill('SIGUSR2');
       return { 'the worker erases': await checks.during(() => sleep(BACKGROUND_MS)) };
@@ -34,13 +35,16 @@ export async function retentionLoad(rig, { url, environment, records }) {
   const byCommand = await whileChecking(
     rig,
     environment,
-    records.unused(20_000),
+    records.unused(sized(20_000)),
     async (checks) => ({
       'a command erases': await checks.during(() => rig.run(withRetention, 'retention', 'apply')),
     }),
   );
   byCommand.erased = (await countErased()) - inBackground.erased;
 
-  if (!inBackground.erased || !byCommand.erased) throw new Error('Retention erased nothing.');
+  // In a tiny run, the worker may leave nothing for the command.
+  if (!inBackground.erased || !(byCommand.erased || flags.tiny)) {
+    throw new Error('Retention erased nothing.');
+  }
   return { inBackground, byCommand };
 }

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -13,7 +13,7 @@ import {
 } from '../dist/tools/sandbox/index.js';
 import { peakMegabytes, ServerProcess } from '../test/support/server-process.js';
 
-export const BIN = join(import.meta.dirname, '../bin/mpp-auth.js');
+const BIN = join(import.meta.dirname, '../bin/mpp-auth.js');
 
 /** Every command of ours, the servers included, must work within this heap. */
 const HEAP_LIMIT = '--max-old-space-size=192';
@@ -21,10 +21,11 @@ const HEAP_LIMIT = '--max-old-space-size=192';
 /** Sized as a production server would be. `fsync` and `synchronous_commit` stay on. */
 const POSTGRES_PARAMETERS = { shared_buffers: '2GB', max_wal_size: '8GB' };
 
-/** One PostgreSQL and one Alipay+ simulator, and the processes that are measured against them. */
+/** The PostgreSQL servers and one Alipay+ simulator, and the processes that are measured against them. */
 export class Rig {
   #folder = mkdtempSync(join(tmpdir(), 'mpp-auth-bench-'));
   #postgres = new EmbeddedPostgres();
+  #journal = new EmbeddedPostgres();
   #servers = [];
   #credentials = generateCredentials();
   callers = new Callers('', this.#credentials, new AlipaySimulator(this.#credentials));
@@ -32,19 +33,79 @@ export class Rig {
   async start() {
     this.alipayUrl = await this.callers.alipay.start();
     this.postgresUrl = await this.#postgres.start(POSTGRES_PARAMETERS);
+    this.journalUrl = await this.#journal.start();
   }
 
   async stop() {
-    for (const server of this.#servers) await server.stop();
+    await this.stopServers();
     await this.callers.alipay.stop();
     await this.#postgres.discard();
+    await this.#journal.discard();
     rmSync(this.#folder, { recursive: true });
   }
 
-  async serve(args, environment) {
+  async stopServers() {
+    for (const server of this.#servers) await server.stop();
+  }
+
+  serveService(environment) {
+    return this.#serve([HEAP_LIMIT, BIN, 'serve'], environment);
+  }
+
+  /** As in production, Nest has first served a request, which turns on the log's async context. */
+  async serveRequests({ environment }, more = {}) {
+    const server = await this.serveService({ ...environment, SERVE: 'public,internal', ...more });
+    await fetch(`${server.url}/health/ready`);
+    return server;
+  }
+
+  serveRival(file, environment) {
+    return this.#serve([join(import.meta.dirname, file)], environment);
+  }
+
+  /** What the main PostgreSQL has used so far: the CPU time of all its processes, and its log. */
+  async databaseCosts() {
+    const { pid } = this.#postgres;
+    const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').trim().split(' ');
+    const ticks = [pid, ...children].reduce((sum, each) => sum + cpuTicksOf(each), 0);
+    const [{ walBytes }] = await query(
+      this.postgresUrl,
+      `SELECT (pg_current_wal_lsn() - '0/0')::float AS "walBytes"`,
+    );
+    return { databaseCpuMicroseconds: ticks * 10_000, walBytes };
+  }
+
+  async withJournal({ url, environment, records }) {
+    const name = /\w+$/.exec(url)[0];
+    await query(this.journalUrl, `CREATE DATABASE ${name}`);
+    const journaled = {
+      ...environment,
+      JOURNAL_DATABASE_URL: this.journalUrl.replace(/\w+$/, name),
+    };
+    await this.run(journaled, 'migrate');
+    return { url, environment: journaled, records };
+  }
+
+  async copyOf({ url: original, environment, records }, name) {
+    const url = await this.#createDatabase(name, `TEMPLATE ${/\w+$/.exec(original)[0]}`);
+    return { url, environment: { ...environment, DATABASE_URL: url }, records: records.copy() };
+  }
+
+  /** Has the operating system cache the records and tokens, as on a server that has run for a while. */
+  async readIntoMemory({ url }) {
+    await query(url, 'CREATE EXTENSION IF NOT EXISTS pg_prewarm');
+    await query(
+      url,
+      `WITH tables AS (SELECT unnest('{authorizations, tokens}'::regclass[]) AS oid)
+       SELECT pg_prewarm(oid, 'read')
+       FROM (TABLE tables UNION SELECT indexrelid FROM pg_index WHERE indrelid IN (TABLE tables)) AS each`,
+    );
+  }
+
+  async #serve(args, environment) {
     const logFile = join(this.#folder, `${this.#servers.length}.log`);
     const server = new ServerProcess(logFile, (PORT) => ({
-      command: [process.execPath, ...(args[0] === BIN ? [HEAP_LIMIT] : []), ...args],
+      command: [process.execPath, ...args],
       env: { ...environment, NODE_ENV: 'production', PORT },
       cwd: this.#folder,
     }));
@@ -81,7 +142,12 @@ export class Rig {
     const seconds = (performance.now() - started) / 1000;
 
     await query(url, 'VACUUM ANALYZE');
-    return { records, url, environment, imported: { seconds, megabytes } };
+    rmSync(this.pathOf('records.csv'));
+    const [{ gigabytes }] = await query(
+      url,
+      'SELECT pg_database_size(current_database()) / 1e9::float AS gigabytes',
+    );
+    return { records, url, environment, imported: { seconds, megabytes, gigabytes } };
   }
 
   async addRecords({ environment }, records) {
@@ -121,12 +187,25 @@ export class Rig {
     return promisify(execFile)(process.execPath, [HEAP_LIMIT, BIN, ...args], {
       env,
       cwd: this.#folder,
+      // `revoke` logs a line for each record.
+      maxBuffer: Infinity,
     });
   }
 
-  async #createDatabase(name) {
-    await query(this.postgresUrl, `CREATE DATABASE ${name}`);
+  async #createDatabase(name, options = '') {
+    await query(this.postgresUrl, `CREATE DATABASE ${name} ${options}`);
     return this.postgresUrl.replace(/\w+$/, name);
+  }
+}
+
+/** The CPU time of a process and of its children that have ended, in Linux's ticks of 10 ms. */
+function cpuTicksOf(pid) {
+  try {
+    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ');
+    return fields.slice(11, 15).reduce((sum, ticks) => sum + Number(ticks), 0);
+  } catch {
+    // It has just ended, so its parent counts it.
+    return 0;
   }
 }
 

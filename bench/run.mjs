@@ -1,64 +1,15 @@
-// Measures the service beside its peer and its floor. docs/performance.md has the method.
+// Measures the service beside its peer and its floors. docs/performance.md has the method.
 
-import { join } from 'node:path';
-import { parseArgs } from 'node:util';
-import { peakMegabytes } from '../test/support/server-process.js';
-import { callsBy } from './calls.mjs';
-import { consoleTimes } from './console.mjs';
-import { drain } from './drain.mjs';
+import { journalCost } from './journal.mjs';
 import { bareCopy } from './import.mjs';
-import { measure } from './load.mjs';
-import { LeavingRecords, mixedLoad } from './mixed.mjs';
+import { mixedLoad } from './mixed.mjs';
+import { flags, includes, progress, ROWS, SMALL_ROWS } from './plan.mjs';
 import { Records } from './records.mjs';
-import { median, printTable, summarise, summariseChecks, summariseImport } from './report.mjs';
+import { printTable, summarise } from './report.mjs';
 import { retentionLoad } from './retention.mjs';
-import { BIN, connected, query, Rig } from './rig.mjs';
-
-const ROUNDS = 5;
-const CALLS = { check: 50_000, introspect: 20_000, list: 10_000, cancel: 8000 };
-
-const { values: flags } = parseArgs({
-  options: {
-    json: { type: 'boolean' },
-    only: { type: 'string' },
-    rows: { type: 'string', default: '1000000' },
-  },
-});
-if (![undefined, 'import', 'check', 'mixed'].includes(flags.only)) {
-  throw new Error('--only takes: import, check or mixed');
-}
-const ROWS = Number(flags.rows);
-if (!(ROWS > 0 && ROWS % 50_000 === 0) || (!flags.only && ROWS !== 1_000_000)) {
-  throw new Error('--rows takes a multiple of 50000, and needs --only');
-}
-const progress = (text) => process.stderr.write(`${text}\n`);
-
-/** A warm-up, then rounds in which the contenders take turns, in alternating order. Gives medians. */
-async function compare(contenders, afterEach = {}) {
-  const samples = {};
-  for (let round = 0; round <= ROUNDS; round++) {
-    const turns = Object.entries(contenders);
-    for (const [name, run] of [
-      ...(round % 2 ? turns.reverse() : turns),
-      ...Object.entries(afterEach),
-    ]) {
-      const sample = await run();
-      progress(`${round ? `round ${round}` : 'warm-up'}: ${name} ${Math.round(sample.rate)}/s`);
-      if (round > 0) (samples[name] ??= []).push(sample);
-    }
-  }
-  return Object.fromEntries(Object.entries(samples).map(([name, all]) => [name, mediansOf(all)]));
-}
-
-function mediansOf(samples) {
-  const rates = samples.map(({ rate }) => rate);
-  return {
-    rate: median(rates),
-    p99: median(samples.map(({ p99 }) => p99)),
-    cpuMicroseconds: median(samples.map(({ cpuMicroseconds }) => cpuMicroseconds)),
-    range: [Math.min(...rates), Math.max(...rates)],
-  };
-}
+import { query, Rig } from './rig.mjs';
+import { saturation } from './saturation.mjs';
+import { compareCancels, compareChecks, compareLists, comparePeer } from './serving.mjs';
 
 /** A connection reports its scans when it ends, so this is read while no server runs. */
 async function sequentialScans(...databases) {
@@ -70,117 +21,38 @@ async function sequentialScans(...databases) {
 }
 
 async function run(rig) {
-  progress(`Importing ${ROWS} records.`);
+  progress(`Importing ${ROWS} records, and ${SMALL_ROWS} into a second database.`);
   const large = await rig.importInto('large', new Records(ROWS));
-  if (flags.only === 'mixed') return { mixed: await runMixedLoad(rig, large) };
-  if (flags.only === 'check') return summariseChecks(await compareChecks(rig, large));
-
-  progress(`Importing ${ROWS / 10} records, then timing a bare COPY of the ${ROWS}.`);
-  const small = await rig.importInto('small', new Records(ROWS / 10));
-  const imports = summariseImport(large.imported, small.imported, await bareCopy(rig, large));
-  if (flags.only) return imports;
-
-  const mixed = await runMixedLoad(rig, large);
-  const serving = await compareServing(rig, large, small);
-  progress('Checking tokens while retention erases the revoked records.');
-  const retention = await retentionLoad(rig, large);
-  return summarise({ ...serving, mixed, retention, ...imports });
-}
-
-async function runMixedLoad(rig, database) {
-  progress('Checking tokens while one instance revokes a merchant and sends its notices.');
-  const leaving = new LeavingRecords();
-  await rig.addRecords(database, leaving);
-  await query(database.url, 'CHECKPOINT');
-  return mixedLoad(rig, database, leaving);
-}
-
-/** As in production, Nest has first served a request, which turns on the log's async context. */
-async function serveRequests(rig, { environment }) {
-  const server = await rig.serve([BIN, 'serve'], { ...environment, SERVE: 'public,internal' });
-  await fetch(`${server.url}/health/ready`);
-  return server;
-}
-
-const serveRival = (rig, file, settings) => rig.serve([join(import.meta.dirname, file)], settings);
-
-async function send(rig, kind, server, records) {
-  return measure(server, await Promise.all(records.map(callsBy(rig.callers)[kind])));
-}
-
-const read = (rig, kind, server, { records }) =>
-  send(rig, kind, server, records.random(CALLS[kind]));
-
-async function compareChecks(rig, database, ours, moreContenders = {}) {
-  progress('Copying the records for the peer.');
-  const peer = await serveRival(rig, 'peer.mjs', await rig.copyForPeer(database.records));
-  await query(rig.postgresUrl, 'CHECKPOINT');
-  const floor = await serveRival(rig, 'check-floor.mjs', database.environment);
-  ours ??= await serveRequests(rig, database);
-  return compare({
-    ...moreContenders,
-    check: () => read(rig, 'check', ours, database),
-    checkFloor: () => read(rig, 'check', floor, database),
-    peer: () => read(rig, 'introspect', peer, database),
-  }).finally(() => Promise.all([peer.stop(), floor.stop()]));
-}
-
-async function compareServing(rig, large, small) {
-  const scansBefore = await sequentialScans(small, large);
-  const ours = await serveRequests(rig, large);
-  const oursSmall = await serveRequests(rig, small);
-  const worker = await rig.serve([BIN, 'serve'], { ...large.environment, SERVE: 'worker' });
-  worker.child.kill('SIGSTOP');
-  const floor = await serveRival(rig, 'cancel-floor.mjs', large.environment);
-
-  const owed = [];
-  const cancel = (server, database) => {
-    const records = database.records.unused(CALLS.cancel);
-    if (database === large) owed.push(...records);
-    return send(rig, 'cancel', server, records);
-  };
-  let repeatedNotices = 0;
-  const drainOwed = async (database) => {
-    const drained = await drain(worker, rig.callers.alipay, database, owed.splice(0));
-    repeatedNotices += drained.repeated;
-    return drained;
+  const small = await rig.importInto('small', new Records(SMALL_ROWS));
+  const figures = { rows: ROWS, import: large.imported, importSmall: small.imported };
+  progress(JSON.stringify(figures));
+  const part = async (name, work) => {
+    if (!includes(name)) return;
+    progress(`Measuring: ${name}`);
+    const measured = await work();
+    // A long run that fails in a later part has not been wasted.
+    progress(JSON.stringify(measured));
+    Object.assign(figures, measured);
+    await rig.stopServers();
   };
 
-  const measured = {
-    ...(await compareChecks(rig, large, ours, {
-      checkSmall: () => read(rig, 'check', oursSmall, small),
-    })),
-    ...(await compare({
-      listSmall: () => read(rig, 'list', oursSmall, small),
-      list: () => read(rig, 'list', ours, large),
-    })),
-    ...(await compare(
-      {
-        cancelSmall: () => cancel(oursSmall, small),
-        cancel: () => cancel(ours, large),
-        floor: () => cancel(floor, large),
-      },
-      { drain: () => connected(large.url, drainOwed) },
-    )),
-  };
-
-  await cancel(ours, large);
-  rig.callers.url = ours.url;
-  const consoleMs = await consoleTimes(rig.callers, owed);
-  await connected(large.url, drainOwed);
-
-  const megabytes = {
-    serve: Math.max(peakMegabytes(ours.child), peakMegabytes(oursSmall.child)),
-    worker: peakMegabytes(worker.child),
-  };
-  for (const server of [ours, oursSmall, worker, floor]) await server.stop();
-  return {
-    ...measured,
-    consoleMs,
-    megabytes,
-    repeatedNotices,
-    sequentialScans: (await sequentialScans(small, large)) - scansBefore,
-  };
+  // The parts that read come first, because they draw from all records and expect each to be live.
+  await part('import', async () => ({ copy: await bareCopy(rig, large) }));
+  await part('check', () => comparePeer(rig, large));
+  await part('mixed', async () => ({ mixed: await mixedLoad(rig, large) }));
+  await part('journal', async () => ({ journal: await journalCost(rig, small) }));
+  await part('saturation', async () => ({ saturation: await saturation(rig, small) }));
+  await part('scale', async () => {
+    const scansBefore = await sequentialScans(small, large);
+    const measured = {};
+    for (const compare of [compareChecks, compareLists, compareCancels]) {
+      Object.assign(measured, await compare(rig, large, small));
+      await rig.stopServers();
+    }
+    return { ...measured, sequentialScans: (await sequentialScans(small, large)) - scansBefore };
+  });
+  await part('retention', async () => ({ retention: await retentionLoad(rig, large) }));
+  return summarise(figures);
 }
 
 const rig = new Rig();

@@ -6,12 +6,10 @@ import { connect } from 'node:net';
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 import { exchangeOn } from './load.mjs';
 
-const PER_SECOND = 500;
-
 /** Starts the checks. `during(work)` gives the p99 of those that were due while `work` ran. */
-export async function startSteadyChecks({ port }, calls) {
+export async function startSteadyChecks({ port }, calls, perSecond) {
   const requests = calls.map(({ bytes }) => bytes.toString('latin1'));
-  const thread = new Worker(import.meta.filename, { workerData: { port, requests } });
+  const thread = new Worker(import.meta.filename, { workerData: { port, requests, perSecond } });
   const endPhase = async () => {
     thread.postMessage('end of phase');
     return (await once(thread, 'message'))[0];
@@ -28,11 +26,11 @@ export async function startSteadyChecks({ port }, calls) {
   };
 }
 
-function sendForever({ port, requests }) {
+function sendForever({ port, requests, perSecond }) {
   let idle = [];
   let phase = [];
 
-  /** The server closes a connection that stays idle, and a request on it would never be answered. */
+  /** The server closes a connection that stays idle, and a request on it would count as refused. */
   function openConnection() {
     const socket = connect(port, '127.0.0.1').setNoDelay();
     const exchange = exchangeOn(socket);
@@ -49,7 +47,7 @@ function sendForever({ port, requests }) {
   }
 
   const startedAt = performance.now();
-  const dueAt = (n) => startedAt + (n * 1000) / PER_SECOND;
+  const dueAt = (n) => startedAt + (n * 1000) / perSecond;
   let sent = 0;
   setInterval(() => {
     for (; dueAt(sent) <= performance.now(); sent++) {

@@ -60,7 +60,8 @@ export class RevocationListService {
 
   private async revoke(value: string, revocation: Revocation): Promise<Result> {
     const found =
-      (await this.find(value)) ?? (await this.earlyCancellations.record(value, revocation));
+      (await this.find(value)) ??
+      (await this.earlyCancellations.storeAndLookAgain(value, revocation));
     if (!found) return 'unknown';
     try {
       return (await this.revocations.revoke(found.id, revocation)) ? 'revoked' : 'alreadyRevoked';

@@ -4,7 +4,7 @@ import { Any } from 'typeorm';
 import { Database } from '../../platform/database';
 import { ERASED } from '../../platform/events';
 import { type Entry, STAGE, LACKING_KEYS } from './entry';
-import { continues } from './journal-gate';
+import { hasNotGoneBack } from './journal-gate';
 import { DatabaseMayBeBehind } from './journal.errors';
 import { COUNT_RESTORED, type DatabaseState, NO_WAIT_FOR_COMMIT, STATE } from './main-database.sql';
 import { QueuedEnding } from './queued-ending.entity';
@@ -93,7 +93,7 @@ export class EntryRestorer {
         `SELECT ${STATE} AS state, ${LACKING_KEYS} AS keys`,
         [versions],
       );
-      if (!continues(state, compared)) throw new DatabaseMayBeBehind();
+      if (!hasNotGoneBack(state, compared)) throw new DatabaseMayBeBehind();
       if (keys.length === 0) return 0;
 
       const lacking = entries.filter(({ key }) => keys.includes(key));

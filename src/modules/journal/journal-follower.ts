@@ -4,7 +4,7 @@ import { Database, statement, type Statement } from '../../platform/database';
 import { type EntryVersion, LACKING_KEYS } from './entry';
 import { EntryRestorer } from './entry-restorer';
 import { JournalDatabase, type JournalPage } from './journal-database';
-import { continues, JournalGate, type StateRow } from './journal-gate';
+import { hasNotGoneBack, JournalGate, type StateRow } from './journal-gate';
 import { assertBelongsTo, DatabaseMayBeBehind, JournalUnavailable } from './journal.errors';
 import {
   ADOPT_JOURNAL,
@@ -47,8 +47,9 @@ export class JournalFollower implements OnModuleInit {
   /** A wrong journal stops the start. One that is down does not, and the gate then stays closed. */
   async onModuleInit(): Promise<void> {
     if (!this.gate.isEnabled) return;
-    // An instance takes only the first page here, so that it answers its probes while it catches up.
-    await this.follow(this.settings.isCommand ? undefined : AbortSignal.abort()).catch(
+    // An instance leaves the other pages to its task, so that it answers its probes while it catches up.
+    const firstPageOnly = AbortSignal.abort();
+    await this.follow(this.settings.isCommand ? undefined : firstPageOnly).catch(
       (error: unknown) => {
         const cause = error instanceof JournalUnavailable ? error.options.cause : error;
         if (cause instanceof SetupError) throw cause;
@@ -71,14 +72,15 @@ export class JournalFollower implements OnModuleInit {
     try {
       await this.catchUp(signal);
     } catch (error) {
-      // An open gate stays open, so token checks go on while the journal is down.
+      // An open gate stays open, so token checks go on while the journal is down. A gate that is
+      // closed already is given the error, so that it can tell callers why.
       if (this.gate.refusal) this.gate.close(error);
       throw error;
     }
   }
 
   private async catchUp(signal?: AbortSignal): Promise<void> {
-    // The state is read before the journal, so the journal then has all that this copy can have lost.
+    // The state is read before the journal, so the journal then has all that the database can have lost.
     let { state } = await this.gate.observe(() => this.query<StateRow>(READ_STATE));
     for (let after = state.position, isAtEnd = false; !isAtEnd;) {
       const page = await this.journal.readPage(after, PAGE_SIZE);
@@ -121,7 +123,7 @@ export class JournalFollower implements OnModuleInit {
         this.gate.close();
         throw error;
       });
-    if (!continues(state, compared)) throw new DatabaseMayBeBehind();
+    if (!hasNotGoneBack(state, compared)) throw new DatabaseMayBeBehind();
     if (keys.length === 0) return;
 
     this.gate.close();
@@ -130,7 +132,7 @@ export class JournalFollower implements OnModuleInit {
 
   /** Saving may fail, as on a read-only database. The same entries are then compared again. */
   private async savePosition(state: DatabaseState, position: number): Promise<DatabaseState> {
-    const values = [state.copy, state.journalId, state.position, position];
+    const values = [state.fingerprint, state.journalId, state.position, position];
     const saved = await this.query({ text: SAVE_POSITION }, values).catch(() => []);
     return saved.length > 0 ? { ...state, position } : state;
   }

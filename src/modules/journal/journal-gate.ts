@@ -5,8 +5,8 @@ import { DatabaseMayBeBehind } from './journal.errors';
 import type { DatabaseState } from './main-database.sql';
 
 /**
- * Refuses to answer from a database that may lack an ending. It trusts the one copy of the database
- * that `JournalFollower` has compared with the journal, for as long as that copy does not go back.
+ * Refuses to answer from a database that may lack an ending. It trusts the database that
+ * `JournalFollower` has compared with the journal, until that is replaced or goes back in time.
  */
 @Injectable()
 export class JournalGate {
@@ -37,7 +37,7 @@ export class JournalGate {
     const { trusted, cause } = this;
     if (!trusted) throw new DatabaseMayBeBehind(cause);
     const row = await this.observe(run);
-    if (!continues(row.state, trusted)) throw new DatabaseMayBeBehind();
+    if (!hasNotGoneBack(row.state, trusted)) throw new DatabaseMayBeBehind();
     return row;
   }
 
@@ -51,7 +51,7 @@ export class JournalGate {
       if (isMissingTable(error)) return [];
       throw error;
     });
-    if (trusted && !(row?.state && continues(row.state, trusted))) {
+    if (trusted && !(row?.state && hasNotGoneBack(row.state, trusted))) {
       this.close();
       this.onChange?.();
     }
@@ -75,9 +75,9 @@ export interface StateRow {
   state: DatabaseState | null;
 }
 
-/** Whether `now` is the same copy as `before`, and has not gone back. A new journal starts at 0. */
-export function continues(now: DatabaseState, before: DatabaseState): boolean {
-  if (now.copy !== before.copy) return false;
+/** Whether `now` is the same database as `before`, at the same or a later position or journal. */
+export function hasNotGoneBack(now: DatabaseState, before: DatabaseState): boolean {
+  if (now.fingerprint !== before.fingerprint) return false;
   return now.journalId === before.journalId
     ? now.position >= before.position
     : now.journalId > before.journalId;

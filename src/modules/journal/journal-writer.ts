@@ -5,7 +5,7 @@ import { batched, batchedWork, Database, ONE_AT_A_TIME, statement } from '../../
 import { Subscribers } from '../../platform/events';
 import { type Entry, type EntryVersion, LOCAL_ENTRY } from './entry';
 import { JournalDatabase } from './journal-database';
-import { continues, JournalGate, type StateRow } from './journal-gate';
+import { hasNotGoneBack, JournalGate, type StateRow } from './journal-gate';
 import { DatabaseMayBeBehind } from './journal.errors';
 import {
   type DatabaseState,
@@ -95,12 +95,12 @@ export class JournalWriter {
     });
   }
 
-  /** For a call that has just made or repeated an ending. It always asks the journal. */
+  /** For a call that has made or repeated an ending. It always writes, so it fails while the journal is down. */
   write(key: string): Promise<void> {
     return this.writeOne(key, true);
   }
 
-  /** For a call that has only read these endings. It asks the journal only for those that it may lack. */
+  /** For a call that has only read these endings. It writes only those that the journal may lack. */
   async writeIfQueued(keys: string[]): Promise<void> {
     await Promise.all(keys.map((key) => this.writeOne(key, false)));
   }
@@ -164,6 +164,7 @@ export class JournalWriter {
     const { state } = await this.gate.read(() =>
       this.database.run<StateRow>(DEQUEUE, values, pool),
     );
-    if (!entries.every((entry) => continues(state, entry.state))) throw new DatabaseMayBeBehind();
+    if (!entries.every((entry) => hasNotGoneBack(state, entry.state)))
+      throw new DatabaseMayBeBehind();
   }
 }

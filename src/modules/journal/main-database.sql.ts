@@ -2,21 +2,21 @@ import { NIL } from 'uuid';
 
 // The statements on `journal_state` and `journal_queue`, which are in the main database.
 
-/** Which copy of the main database a statement ran on, and how far that copy has followed the journal. */
+/** Which main database a statement ran on, and how far that database has followed the journal. */
 export interface DatabaseState {
   /** Changes when the server restarts or is another one, and when the tables are made again. */
-  copy: string;
+  fingerprint: string;
   deployment: string;
   /** Empty until the database has a journal. */
   journalId: string;
   position: number;
 }
 
-const COPY = `date_part('epoch', pg_postmaster_start_time()) || ' ' || pg_relation_filepath(tableoid)`;
+const FINGERPRINT = `date_part('epoch', pg_postmaster_start_time()) || ' ' || pg_relation_filepath(tableoid)`;
 
 /** An expression for the `DatabaseState`. It is cheap enough to be part of every token check. */
 export const STATE = `(
-  SELECT json_build_object('copy', ${COPY}, 'deployment', deployment,
+  SELECT json_build_object('fingerprint', ${FINGERPRINT}, 'deployment', deployment,
                            'journalId', coalesce(journal_id::text, ''), 'position', position)
   FROM journal_state)`;
 
@@ -54,12 +54,12 @@ export const QUEUE_EARLIER_ENDINGS = `
   )
   SELECT FROM page LIMIT 1`;
 
-/** Moves the position on to `$4`, if the database is still the copy that was compared from `$3`. */
+/** Moves the position on to `$4`, if the database is still the one that was compared from `$3`. */
 export const SAVE_POSITION = `
   WITH saved AS (
     UPDATE journal_state SET position = $4 WHERE deployment = (
       SELECT deployment FROM journal_state
-      WHERE ${COPY} = $1 AND journal_id = $2 AND position >= $3 AND position < $4
+      WHERE ${FINGERPRINT} = $1 AND journal_id = $2 AND position >= $3 AND position < $4
       FOR UPDATE SKIP LOCKED)
     RETURNING position
   )

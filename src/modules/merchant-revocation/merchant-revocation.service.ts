@@ -26,9 +26,9 @@ export class MerchantRevocationService {
     const revocation = { source: 'MERCHANT', actor: acquirerId } as const;
     const match =
       (await this.tokens.find('access', accessToken)) ??
-      // Alipay+ does not retry after an F. An unknown token is therefore recorded first, so that it
+      // Alipay+ does not retry after an F. An unknown token is therefore stored first, so that it
       // is revoked if it is registered later.
-      (await this.earlyCancellations.record(accessToken, revocation, authClientId));
+      (await this.earlyCancellations.storeAndLookAgain(accessToken, revocation, authClientId));
     if (!match) throw new InvalidToken();
     // Another merchant may not end the authorization. If it has ended anyway, S is the true answer.
     const isOtherMerchant = authClientId !== undefined && authClientId !== match.authClientId;

@@ -6,8 +6,9 @@ const LATE_AFTER_MS = 4000;
 const MAX_WAIT_MS = 1500;
 
 /**
- * Keeps an instance from making events faster than its essential subscriber can deliver them.
- * While the deliveries are late, one waiting caller goes on for every two deliveries that start.
+ * Keeps an instance from making events faster than it can deliver them to its essential subscriber,
+ * which is the one that tells Alipay+. While those deliveries are late, one waiting caller goes on
+ * for every two deliveries that start.
  */
 @Injectable()
 export class Backpressure {

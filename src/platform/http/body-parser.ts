@@ -40,7 +40,7 @@ export function chooseBodyParser(request: HttpRequest, ownsApp: boolean, isAlipa
 
 const parser: FastifyBodyParser<Buffer> = (given, bytes, done) => {
   const request = given as HttpRequest;
-  // The handler sees the real `Content-Type` again.
+  // Fastify lays assigned headers over the real ones, so this brings back the real `Content-Type`.
   if (request.headers['content-type'] === OUR_PARSER) request.headers = {};
   request.rawBody = bytes;
   let body: unknown;

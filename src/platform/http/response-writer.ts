@@ -62,7 +62,7 @@ export class ResponseWriter {
       const realStatus = request.outcome?.status ?? 500;
       return writeHead(status < 400 && realStatus >= 400 ? realStatus : status, ...rest);
     };
-    // The function is named first, for the reason that `RequestTracker` gives.
+    // The function is named first, because V8 would otherwise keep the whole request in memory.
     raw.writeHead = guarded;
   }
 }

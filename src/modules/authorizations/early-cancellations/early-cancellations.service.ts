@@ -88,7 +88,7 @@ export class EarlyCancellationsService {
    * Once this resolves, the token can never be live for `authClientId`, or for anybody if that is
    * left out. It returns the token's record if the token has arrived in the meantime.
    */
-  async record(
+  async storeAndLookAgain(
     accessToken: string,
     { operator = null, reason = null, ...origin }: Revocation,
     authClientId = ANY_MERCHANT,

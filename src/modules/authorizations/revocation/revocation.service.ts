@@ -61,7 +61,10 @@ type RevocationOutcome = 'revoked' | 'already-revoked' | 'locked' | 'not-found';
 
 type LockedStep = (current: Authorization, transaction: EntityManager) => unknown;
 
-/** The one way to revoke. Only retention, for an expired record, and the journal also set `revoked_at`. */
+/**
+ * The one way to revoke a live record. `revoked_at` is otherwise written only for a record that has
+ * ended already: by retention, by the journal, and by the import of a revoked record.
+ */
 @Injectable()
 export class RevocationService {
   private readonly writeInBatch: (request: RevocationRequest) => Promise<RevocationOutcome>;
@@ -108,7 +111,8 @@ export class RevocationService {
     if (!match.isReplaced) return this.revokeOne(request);
     // Only the hash of a replaced token may be left, and the notice needs the token itself.
     return this.revokeOne(request, async (current, transaction) => {
-      // An erased record has lost its list of tokens, so each repeat would send another notice.
+      // An erasure deletes the encrypted tokens, by which a repeat is recognised. Each repeat would
+      // then send another notice.
       if (current.erasedAt) return;
       await this.heldTokens.add(current, { accessToken }, transaction, {
         unlessImportedAsRevoked: true,
@@ -117,9 +121,9 @@ export class RevocationService {
   }
 
   /**
-   * @internal Revokes as part of the caller's transaction, and returns the ids that were live until
-   * now. It throws `RowLocked` if a record is locked, unless it is told to skip those. Before the
-   * caller says "unbound", it must wait in `DurabilityService`.
+   * @internal Revokes in the caller's transaction, or commits by itself if `manager` is a pool. It
+   * returns the ids that were live until now, and throws `RowLocked` if a record is locked, unless it
+   * is told to skip those. Before the caller says "unbound", it must wait in `DurabilityService`.
    */
   async revokeWithin(
     manager: EntityManager,
@@ -144,6 +148,7 @@ export class RevocationService {
     if (!isUUID(given.id)) throw new AuthorizationNotFound();
     assertStorable(given);
     this.gate.assertOpen();
+    // While this instance's notices are late, new revocations wait for a moment.
     await this.backpressure.waitForTurn();
     const request = { ...given, id: given.id.toLowerCase(), traceParent: currentTraceParent() };
 

@@ -124,6 +124,6 @@ function recordWait({ id }: RecordState): ErasureWait {
 }
 
 function storeWait(store: string): ErasureWait {
-  const message = `The store "${store}" has not been cleared yet. A worker keeps trying.`;
+  const message = `The store "${store}" has not been cleared yet. Each worker that has it keeps trying.`;
   return { kind: 'CLEAN_UP', message, store };
 }

@@ -1,4 +1,8 @@
 import { Column, Entity, Index, PrimaryColumn } from 'typeorm';
+import { ERASED } from '../../../platform/events';
+
+/** The `customerKey` of a request that retention has made. */
+export const NO_CUSTOMER = ERASED;
 
 /**
  * An erasure that has not finished. The row is deleted at the end, because it names the customer.
@@ -13,7 +17,7 @@ export class ErasureRequest {
   @Column('text', { name: 'customer_id', nullable: true })
   customerId!: string | null;
 
-  /** The same for every spelling of the id. Empty for retention. */
+  /** The same for every spelling of the id. */
   @Index('erasure_requests_by_customer')
   @Column('text', { name: 'customer_key' })
   customerKey!: string;

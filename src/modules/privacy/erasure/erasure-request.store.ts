@@ -3,9 +3,9 @@ import { InjectRepository } from '@nestjs/typeorm';
 import { ArrayContains, type EntityManager, Repository } from 'typeorm';
 import { v7 } from 'uuid';
 import { Clock, PersonalDataStores } from '../../../platform';
-import { ERASED, hasOwedDeliverySql } from '../../../platform/events';
+import { hasOwedDeliverySql } from '../../../platform/events';
 import { customerKey } from '../../authorizations';
-import { ErasureRequest } from './erasure-request.entity';
+import { ErasureRequest, NO_CUSTOMER } from './erasure-request.entity';
 
 // A request can go on unless every record that it has left is revoked and waits for a delivery.
 const CAN_GO_ON = `(
@@ -42,7 +42,7 @@ export class ErasureRequestStore {
 
   /** Stores a request. If an earlier one of the same customer covers all of it, that one is reused. */
   async add(given: NewRequest, manager = this.requests.manager): Promise<ErasureRequest> {
-    const key = given.customerId ? customerKey(given.customerId) : ERASED;
+    const key = given.customerId ? customerKey(given.customerId) : NO_CUSTOMER;
     const earlier =
       given.customerId &&
       (await manager.findOneBy(ErasureRequest, {
@@ -92,7 +92,7 @@ export class ErasureRequestStore {
   /** The stores that have yet to erase some record that retention has erased. */
   async storesBehindRetention(): Promise<string[]> {
     const select = { id: true, pendingStores: true };
-    const requests = await this.requests.find({ select, where: { customerKey: ERASED } });
+    const requests = await this.requests.find({ select, where: { customerKey: NO_CUSTOMER } });
     return [...new Set(requests.flatMap((request) => this.pendingStoresOf(request)))];
   }
 

@@ -103,7 +103,7 @@ export class ErasureService {
 
     // 5. Delete the request, which is the last place that names the customer.
     const current = await this.requests.find(request.id);
-    if (current?.pendingStores?.length === 0) await this.finish(request);
+    if (current && this.requests.pendingStoresOf(current).length === 0) await this.finish(request);
   }
 
   /** Returns the request as it is afterwards, or null if another instance has finished it. */
@@ -120,7 +120,7 @@ export class ErasureService {
   private async finish(request: ErasureRequest): Promise<void> {
     // An early cancellation that missed its token's arrival may still hold a reason.
     await this.earlyCancellations.applyMissed();
-    // The journal's copies still have the customer's data. This overwrites them with the erased records.
+    // This also writes the journal's queue, which replaces the customer's entries with erased ones.
     await this.durability.waitUntilDurable();
     await this.requests.remove(request);
     this.log.info({ erasureId: request.id, actor: request.actor }, 'erasure finished');

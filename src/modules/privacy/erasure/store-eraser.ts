@@ -2,8 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { Log, type PersonalDataStore, PersonalDataStores, withDeadline } from '../../../platform';
 import { ConnectionQuota } from '../../../platform/database';
-import { ERASED } from '../../../platform/events';
-import { ErasureRequest } from './erasure-request.entity';
+import { ErasureRequest, NO_CUSTOMER } from './erasure-request.entity';
 import { ErasureRequestStore } from './erasure-request.store';
 
 /** How long an erasure waits for the stores. A slower store goes on, and counts when it has finished. */
@@ -46,7 +45,7 @@ export class StoreEraser {
 
   private async call(store: PersonalDataStore, request: ErasureRequest): Promise<void> {
     const { id, customerId, customerKey, authorizationIds } = request;
-    const customer = customerKey === ERASED ? {} : { customerId: customerId ?? customerKey };
+    const customer = customerKey === NO_CUSTOMER ? {} : { customerId: customerId ?? customerKey };
     const signal = AbortSignal.timeout(CALL_AGAIN_AFTER_MS);
     this.underWay.set(`${id} ${store.name}`, true);
     try {

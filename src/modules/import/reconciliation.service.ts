@@ -4,11 +4,13 @@ import { Clock } from '../../platform';
 import {
   Authorization,
   AuthorizationsService,
+  customerKey,
   DurabilityService,
   hashToken,
   RecordWriter,
   RegistrationStore,
   TokenLookup,
+  type TokenMatch,
 } from '../authorizations';
 import { openRows, type ReadingObserver, type ReadingOptions } from './row-source';
 import type { GoodRow } from './values/row-reader';
@@ -27,8 +29,10 @@ export interface Difference {
   kind:
     | 'LIVE_IN_FILE_ENDED_HERE'
     | 'ENDED_IN_FILE_LIVE_HERE'
-    /** The record is live on both sides, but its current access token is not the row's. */
+    /** The record is live and the row is not revoked, but the current access token is another. */
     | 'OTHER_TOKEN_HERE'
+    /** The token is live on both sides, but has another customer, merchant or expiry time. */
+    | 'OTHER_DETAILS_HERE'
     | 'ONLY_IN_FILE'
     | 'ONLY_HERE';
   line?: number;
@@ -81,11 +85,9 @@ export class ReconciliationService {
         options.signal?.throwIfAborted();
         const page = await transaction.query<{ id: string }[]>(`FETCH ${PAGE_SIZE} FROM missing`);
         if (page.length === 0) return;
+        const live = await this.liveAmong(page, transaction);
         await observer.compared(
-          await this.onlyHere(
-            page.map(({ id }) => id),
-            transaction,
-          ),
+          live.map((id) => ({ kind: 'ONLY_HERE', authorizationId: id })),
           rowCount,
         );
       }
@@ -106,15 +108,26 @@ export class ReconciliationService {
     const canceled = await this.canceledEarly(unknown, transaction);
 
     const matches = rows.map((row) => byAccess.get(row) ?? byRefresh.get(row));
-    await transaction.query(ADD_IDS, [matches.flatMap((match) => match?.id ?? [])]);
+    const found = matches.filter((match) => match !== undefined);
+    await transaction.query(ADD_IDS, [found.map(({ id }) => id)]);
+    const now = this.clock.now().getTime();
+    // Only a record whose access token has expired must be read, to see whether it can be renewed.
+    const expired = found.filter(({ isRevoked, expiresAt }) => !isRevoked && expiresAt <= now);
+    const renewable = new Set(await this.liveAmong(expired, transaction));
+
+    const kindOf = (row: GoodRow, match?: TokenMatch): Difference['kind'] | undefined => {
+      const isLiveInFile = isLive(row, now);
+      if (isLiveInFile && canceled.has(row)) return 'LIVE_IN_FILE_ENDED_HERE';
+      if (!match) return 'ONLY_IN_FILE';
+      const isLiveHere = !match.isRevoked && (match.expiresAt > now || renewable.has(match.id));
+      if (!isLiveHere) return isLiveInFile ? 'LIVE_IN_FILE_ENDED_HERE' : undefined;
+      if (!row.revokedAt && byAccess.get(row)?.isReplaced !== false) return 'OTHER_TOKEN_HERE';
+      if (!isLiveInFile) return 'ENDED_IN_FILE_LIVE_HERE';
+      return debitsAlike(row, match) ? undefined : 'OTHER_DETAILS_HERE';
+    };
     return rows.flatMap((row, index) => {
-      const match = matches[index];
-      const isEndedHere = canceled.has(row) || match?.isRevoked;
-      const at = { line: row.line, authorizationId: match?.id };
-      if (!row.revokedAt && isEndedHere) return { kind: 'LIVE_IN_FILE_ENDED_HERE', ...at };
-      if (!match) return { kind: 'ONLY_IN_FILE', ...at };
-      if (row.revokedAt) return match.isRevoked ? [] : { kind: 'ENDED_IN_FILE_LIVE_HERE', ...at };
-      return byAccess.get(row)?.isReplaced === false ? [] : { kind: 'OTHER_TOKEN_HERE', ...at };
+      const kind = kindOf(row, matches[index]);
+      return kind ? { kind, line: row.line, authorizationId: matches[index]?.id } : [];
     });
   }
 
@@ -127,13 +140,33 @@ export class ReconciliationService {
     return new Set(canceled.map((arrival) => byArrival.get(arrival)));
   }
 
-  /** A record whose tokens have all expired is not live, so the file need not have it. */
-  private async onlyHere(ids: string[], transaction: EntityManager): Promise<Difference[]> {
-    const records = await transaction.findBy(Authorization, { id: Any(ids) });
+  /** Returns the ids of those unrevoked records whose tokens have not all expired. */
+  private async liveAmong(
+    unrevoked: { id: string }[],
+    transaction: EntityManager,
+  ): Promise<string[]> {
+    const records = await transaction.findBy(Authorization, {
+      id: Any(unrevoked.map(({ id }) => id)),
+    });
     return records
       .filter(
         (record) => !record.hasExpired(this.clock.now()) || this.authorizations.isRenewable(record),
       )
-      .map(({ id }) => ({ kind: 'ONLY_HERE', authorizationId: id }));
+      .map(({ id }) => id);
   }
+}
+
+/** Whether the row is unrevoked, and has an access or refresh token that has not expired. */
+function isLive({ revokedAt, registration }: GoodRow, now: number): boolean {
+  const { accessTokenExpiryTime, refreshToken, refreshTokenExpiryTime } = registration;
+  const renewableUntil = refreshToken ? (refreshTokenExpiryTime?.getTime() ?? Infinity) : 0;
+  return !revokedAt && Math.max(accessTokenExpiryTime.getTime(), renewableUntil) > now;
+}
+
+function debitsAlike({ registration }: GoodRow, match: TokenMatch): boolean {
+  return (
+    customerKey(registration.customerId) === customerKey(match.customerId) &&
+    registration.authClientId === match.authClientId &&
+    registration.accessTokenExpiryTime.getTime() === match.expiresAt
+  );
 }

@@ -61,6 +61,32 @@ it('lists each kind of difference by line and id, prints no token, and changes n
   expect(await contents()).toEqual(before);
 });
 
+it('counts expiry as an end on either side, and lists a token that would debit differently', async () => {
+  const EXPIRED = { accessTokenExpiryTime: PAST };
+  const cases = [
+    // What is stored here, what the file says, and the difference.
+    [EXPIRED, {}, 'LIVE_IN_FILE_ENDED_HERE'],
+    [{}, EXPIRED, 'ENDED_IN_FILE_LIVE_HERE'],
+    [EXPIRED, EXPIRED],
+    [EXPIRED, { revokedAt: ENDED }],
+    [{ revokedAt: ENDED }, EXPIRED],
+    [{ revokedAt: ENDED }, { ...EXPIRED, refreshToken: 'r1' }, 'LIVE_IN_FILE_ENDED_HERE'],
+    [{ ...EXPIRED, refreshToken: 'r2' }, { revokedAt: ENDED }, 'ENDED_IN_FILE_LIVE_HERE'],
+    [{ refreshToken: 'r3' }, { ...EXPIRED, refreshToken: 'r3' }, 'OTHER_DETAILS_HERE'],
+    [{}, { customerId: 'c2' }, 'OTHER_DETAILS_HERE'],
+    [{}, { authClientId: 'm2' }, 'OTHER_DETAILS_HERE'],
+    [{}, { merchantName: 'Renamed' }],
+  ];
+  const tokens = secrets(cases.length);
+  const fileOf = (side) => lines(...cases.map((each, n) => jsonRow(tokens[n], each[side])));
+  await importing(fileOf(0));
+
+  const { stdout } = await run(['reconcile', save(fileOf(1))]);
+  expect(stdout.match(/^\w+,\d+/gm)).toEqual(
+    cases.flatMap(([, , kind], n) => (kind ? `${kind},${n + 1}` : [])),
+  );
+});
+
 it('names a newer token that an import shows for a record that is revoked here', async () => {
   const [old, live, revoked, refreshToken] = secrets(4);
   await importing(lines(jsonRow(old, { refreshToken })));

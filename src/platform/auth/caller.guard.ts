@@ -6,7 +6,7 @@ import {
   Optional,
 } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
-import { refuseUnreadInput, requestOf } from '../http';
+import { refuseDryRun, refuseUnreadInput, requestOf } from '../http';
 import type { Role } from '../config';
 import { type AllowedCaller, Authenticator } from './authenticator';
 
@@ -19,10 +19,14 @@ abstract class CallerGuard implements CanActivate {
   async canActivate(context: ExecutionContext): Promise<boolean> {
     if (!this.authenticator) return false;
     await this.authenticator.admit(requestOf(context), this.allowedCaller(context));
+    if (requestOf(context).isCoreRoute) this.checkInput(context);
     return true;
   }
 
   protected abstract allowedCaller(context: ExecutionContext): AllowedCaller;
+
+  /** Throws if the request has input that the route would ignore, and the caller may rely on. */
+  protected abstract checkInput(context: ExecutionContext): void;
 }
 
 @Injectable()
@@ -30,23 +34,23 @@ export class CustomerGuard extends CallerGuard {
   protected allowedCaller(): AllowedCaller {
     return 'customer';
   }
+
+  protected checkInput(context: ExecutionContext): void {
+    refuseDryRun(context);
+  }
 }
 
 @Injectable()
 export class InternalGuard extends CallerGuard {
   private readonly reflector = new Reflector();
 
-  override async canActivate(context: ExecutionContext): Promise<boolean> {
-    if (!(await super.canActivate(context))) return false;
-    // A token check changes nothing, and refusing one would stop a debit.
-    if (requestOf(context).isCoreRoute && this.allowedCaller(context) !== 'check') {
-      refuseUnreadInput(context);
-    }
-    return true;
-  }
-
   protected allowedCaller(context: ExecutionContext): AllowedCaller {
     const targets = [context.getHandler(), context.getClass()];
     return this.reflector.getAllAndOverride(RequiredRole, targets);
+  }
+
+  protected checkInput(context: ExecutionContext): void {
+    // A token check changes nothing, and refusing one would stop a debit.
+    if (this.allowedCaller(context) !== 'check') refuseUnreadInput(context);
   }
 }

@@ -15,4 +15,4 @@ export { RequestReporter } from './request-reporter';
 export { ResponseWriter } from './response-writer';
 export * from './route-markers';
 export { sendContent, sendFile } from './static-files';
-export { refuseUnreadInput } from './unread-input';
+export { refuseDryRun, refuseUnreadInput } from './unread-input';

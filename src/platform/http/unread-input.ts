@@ -30,6 +30,14 @@ export function refuseUnreadInput(context: ExecutionContext): void {
   }
 }
 
+/** An app may add fields of its own to every call, so the wallet's routes refuse only this one. */
+export function refuseDryRun(context: ExecutionContext): void {
+  const { query, rawBody } = requestOf(context);
+  if ([...Object.keys(query as object), ...keysIn(rawBody)].includes('dryRun')) {
+    refuse({ field: 'dryRun', message: 'is not a known field' });
+  }
+}
+
 function hasBodyParameter(context: ExecutionContext): boolean {
   const { name } = context.getHandler();
   const parameters = Reflect.getMetadata(ROUTE_ARGUMENTS, context.getClass(), name) as object;

@@ -69,6 +69,18 @@ it.each([
   expect(await post(path, `{"reason":"x",${fields}}`)).toMatchObject(refusal(field, 'only once'));
 });
 
+it("refuses a dryRun on the wallet's unbind, but ignores what an app adds to every call", async () => {
+  const unbind = ({ id, customerId }, query, body = undefined) =>
+    service.asCustomer(customerId, 'POST', `/wallet/v1/authorizations/${id}/unbind${query}`, body);
+  await service.consult(ann);
+  expect(await unbind(ann, '?dryRun=true')).toMatchObject(refusal('dryRun', 'not a known'));
+  expect(await unbind(ann, '', { dryRun: true })).toMatchObject(refusal('dryRun', 'not a known'));
+
+  const other = await service.bind();
+  await service.consult(other);
+  expect((await unbind(other, '?appVersion=7', { device: 'a' })).body.status).toBe('REVOKED');
+});
+
 it('asks for a key before it looks at the input', async () => {
   expect((await post('revocations?dryRun=true', '{}', 'wrong')).status).toBe(401);
 });

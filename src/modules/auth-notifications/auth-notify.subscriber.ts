@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Settings } from '../../platform';
+import { Log, Settings } from '../../platform';
 import {
   DeliveriesService,
   type DeliveryAttempt,
@@ -29,6 +29,7 @@ export class AuthNotifySubscriber {
     private readonly deliveries: DeliveriesService,
     private readonly alipay: AlipayClient,
     private readonly settings: Settings,
+    private readonly log: Log,
     subscribers: Subscribers,
   ) {
     subscribers.addEssential(AUTH_NOTIFY, 'authorization.revoked', (event, attempt) =>
@@ -93,8 +94,13 @@ export class AuthNotifySubscriber {
       });
       return undefined;
     } catch (error) {
-      if (error instanceof AlipayCallFailed) return error;
-      throw error;
+      if (!(error instanceof AlipayCallFailed)) throw error;
+      // The delivery may still succeed by another token, and then keeps no trace of this refusal.
+      if (isFinal(error)) {
+        const fields = { authorizationId: record.id, resultCode: error.finalCode };
+        this.log.warn(fields, 'Alipay+ refused a notice');
+      }
+      return error;
     }
   }
 }

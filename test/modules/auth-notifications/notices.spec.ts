@@ -2,6 +2,7 @@ import { generateRsaKeys, generateSecret } from '../../../src/platform';
 import {
   callsTo,
   caseFile,
+  logsOf,
   NOTIFY,
   sql,
   until,
@@ -223,6 +224,9 @@ describe("the wallet's issuer", () => {
       const { revocation, deliveries } = await caseFile(service, binding);
       expect(revocation.authNotify).toBe('DELIVERED');
       expect(deliveries.map(({ status }) => status)).not.toContain('FAILED');
+      expect(logsOf(service)).toContainEqual(
+        expect.objectContaining({ level: 'warn', authorizationId: binding.id, resultCode: 'ANY' }),
+      );
     },
   );
 

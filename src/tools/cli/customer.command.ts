@@ -9,6 +9,8 @@ import { validated } from '../../platform';
 import { ACTOR, type CommandContext, sandboxOption } from './command-context';
 import { EXIT, formatCount, print } from './terminal';
 
+const WAITS_SHOWN = 5;
+
 type Progress = Awaited<ReturnType<ErasureService['erase']>>;
 
 export function addCustomer(program: Command, context: CommandContext): void {
@@ -58,7 +60,7 @@ function reportUnknownProgress(): void {
 }
 
 function reportProgress(progress: Progress): void {
-  const { finished, authorizationIds, remaining, waitingFor, boundAgain } = progress;
+  const { finished, authorizationIds, remaining, waitingFor, waitCounts, boundAgain } = progress;
   const found = authorizationIds.length;
   print(
     found === 0
@@ -66,7 +68,9 @@ function reportProgress(progress: Progress): void {
       : `Erased ${formatCount(found - remaining)} of ${formatCount(found)}.`,
   );
   print(finished ? 'The erasure is finished.' : 'A worker finishes the erasure. It waits for:');
-  for (const { message } of waitingFor) print(`  ${message}`);
+  for (const { message } of waitingFor.slice(0, WAITS_SHOWN)) print(`  ${message}`);
+  const waits = waitCounts.reduce((sum, { count }) => sum + count, 0);
+  if (waits > WAITS_SHOWN) print(`  And ${formatCount(waits - WAITS_SHOWN)} more.`);
   if (boundAgain > 0) {
     print(
       `The customer has bound again, and has ${formatCount(boundAgain)} live. Run this again to erase those too.`,
@@ -74,7 +78,7 @@ function reportProgress(progress: Progress): void {
   }
 
   // Waiting is usual. It is a problem if a merchant can still debit, or an operator must act.
-  const isProblem = waitingFor.some(
+  const isProblem = waitCounts.some(
     ({ kind, status }) => kind === 'REVOCATION' || kind === 'AUTH_CODE' || status === 'FAILED',
   );
   if (isProblem) process.exitCode = EXIT.foundProblems;

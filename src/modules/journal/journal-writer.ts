@@ -20,14 +20,15 @@ const STEP_SIZE = 500;
 
 // Reads the entries for the keys in `$1`, each with the ids of its rows in the queue. A key that is
 // not in `$2` is read only if it is queued, or if the filling of a new journal has not reached it.
+// The inner SELECTs hide the batch's size, so that PostgreSQL plans the statement only once.
 const READ_ENTRIES = statement(`
   WITH queued AS (
-    SELECT key, array_agg(id) AS ids FROM journal_queue WHERE key = ANY ($1) GROUP BY key
+    SELECT key, array_agg(id) AS ids FROM journal_queue WHERE key = ANY ((SELECT $1::text[])::text[]) GROUP BY key
   )
   SELECT ${STATE_IF_WHOLE} AS state, (
     SELECT coalesce(json_agg(found), '[]') FROM (
       SELECT key, coalesce(ids, '{}') AS "queueIds", entry.*
-      FROM (SELECT DISTINCT unnest($1::text[]) AS key) AS wanted LEFT JOIN queued USING (key)
+      FROM (SELECT DISTINCT unnest((SELECT $1::text[])) AS key) AS wanted LEFT JOIN queued USING (key)
       LEFT JOIN LATERAL (${LOCAL_ENTRY}) AS entry ON true
       WHERE ids IS NOT NULL OR key = ANY ($2)
          OR key COLLATE "C" > (SELECT copied_up_to::text FROM journal_state)

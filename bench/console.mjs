@@ -50,6 +50,8 @@ export async function consoleTimes(callers, records) {
       eventsByType: await list('events?type=authorization.revoked&source=MERCHANT'),
       eventsByMerchant: await list(`events?authClientId=${authClientId}`),
       eventsByActor: await list('events?actor=cli'),
+      eventsByRecord: await list(`events?authorizationId=${id}`),
+      eventsOfNoPerson: await list(`events?person=no-${id}`, isEmpty),
       eventsOfNoMerchant: await list(`events?authClientId=no-${id}`, isEmpty),
       eventsOfNoActor: await list('events?actor=cli&source=MERCHANT', isEmpty),
       eventsOfNoTime: await list('events?until=2000-01-01T00:00:00Z', isEmpty),

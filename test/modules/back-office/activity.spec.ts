@@ -6,7 +6,16 @@ import { DataSource } from 'typeorm';
 import { lastDays } from '../../../src/modules/back-office/activity/calendar-days';
 import { poolOf } from '../../../src/platform/database/data-source';
 import { REQUEST_DEADLINE_MS } from '../../../src/platform/http';
-import { caseFile, logsOf, sql, times, until, useService, withInstance } from '../../support';
+import {
+  caseFile,
+  logsOf,
+  sql,
+  times,
+  until,
+  useService,
+  withInstance,
+  withService,
+} from '../../support';
 
 let service;
 useService((started) => (service = started));
@@ -322,6 +331,34 @@ describe('the overview', () => {
       { authClientId: 'platform', merchantNames: ['Zoo', 'Bakery'], count: 1230 },
     ]);
   });
+
+  it('counts by the indexes while the statistics know only the events of an import', () =>
+    withService({ environment: { SERVE: 'internal' } }, async (imported) => {
+      await imported.bind();
+      await sql(
+        imported,
+        `INSERT INTO events SELECT copy.* FROM events AS e, generate_series(1, 5000) AS n,
+           jsonb_populate_record(e, jsonb_build_object('id', md5(n::text))) AS copy;
+         ANALYZE events`,
+      );
+
+      await withInstance(imported, { SERVE: 'internal' }, async (instance) => {
+        for (const path of ['by-merchant', 'by-day']) {
+          await instance.asInternal('operate', 'GET', `/internal/v1/unbindings/${path}`);
+        }
+      });
+
+      // A connection reports its scans when it ends. The 30 days take one scan for each of 3 sources.
+      const { rowsScanned } = await until(async () => {
+        const [table] = await sql(
+          imported,
+          `SELECT seq_tup_read::int AS "rowsScanned" FROM pg_stat_user_tables
+           WHERE relname = 'events' AND seq_scan + idx_scan >= 90`,
+        );
+        return table;
+      });
+      expect(rowsScanned).toBeLessThan(100);
+    }));
 
   it.each([
     [

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
 import { Clock } from '../../../platform';
+import { Database } from '../../../platform/database';
 import type { DayCount, MerchantCount, PeriodQuery } from './activity.dto';
 import { type CalendarDay, lastDays } from './calendar-days';
 
@@ -57,19 +57,30 @@ const BY_MERCHANT = `
 @Injectable()
 export class OverviewService {
   constructor(
-    private readonly database: DataSource,
+    private readonly database: Database,
     private readonly clock: Clock,
   ) {}
 
   unbindingsByDay(period: PeriodQuery): Promise<DayCount[]> {
     const days = this.daysOf(period);
     const columns = (['date', 'start', 'end'] as const).map((name) => days.map((day) => day[name]));
-    return this.database.query(BY_DAY, columns);
+    return this.count(BY_DAY, columns);
   }
 
   unbindingsByMerchant(period: PeriodQuery): Promise<MerchantCount[]> {
     const days = this.daysOf(period);
-    return this.database.query(BY_MERCHANT, [days[0]?.start, days.at(-1)?.end]);
+    return this.count(BY_MERCHANT, [days[0]?.start, days.at(-1)?.end]);
+  }
+
+  /**
+   * After a large import, the statistics know only one kind of event. PostgreSQL would then scan the
+   * whole table for each kind, and spend longer compiling the query than the indexes need to answer.
+   */
+  private count<Row>(query: string, values: unknown[]): Promise<Row[]> {
+    return this.database.transaction(this.database.shared, async (transaction) => {
+      await transaction.query('SET LOCAL enable_seqscan = off; SET LOCAL jit = off');
+      return transaction.query<Row[]>(query, values);
+    });
   }
 
   private daysOf({ days = 30, timeZone = 'UTC' }: PeriodQuery): CalendarDay[] {

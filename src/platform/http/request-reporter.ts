@@ -32,7 +32,6 @@ interface AnsweredRequest {
 /** Writes the log line and updates the metrics for each answered request. */
 @Injectable()
 export class RequestReporter {
-  private readonly answered: AnsweredRequest[] = [];
   private readonly results;
   private readonly durations;
 
@@ -69,17 +68,8 @@ export class RequestReporter {
     }
   }
 
-  /** Requests that are answered together are reported together, after all have been sent. */
   report(request: AnsweredRequest): void {
-    if (this.answered.push(request) === 1) process.nextTick(this.flush);
-  }
-
-  private readonly flush = () => {
-    const now = performance.now();
-    for (const request of this.answered.splice(0)) this.write(request, now - request.startedAt);
-  };
-
-  private write(request: AnsweredRequest, elapsedMs: number): void {
+    const elapsedMs = performance.now() - request.startedAt;
     const { requestId, traceId, api, caller, status, resultCode, error } = request;
     const result = resultCode ?? error?.code ?? (status < 400 ? 'OK' : 'ERROR');
     this.results.inc({ api, result });

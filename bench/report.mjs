@@ -27,6 +27,8 @@ export function summarise(figures) {
     importVsCopy: copy && copy.seconds / figures.import.seconds,
     scaleRatio: scale && Math.min(...Object.values(scale)),
     scale,
+    // The part `scale` has a `check` of its own, which then replaces this one.
+    check: checkJournal,
     ...figures,
   };
 }

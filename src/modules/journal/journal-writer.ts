@@ -165,7 +165,8 @@ export class JournalWriter {
     const { state } = await this.gate.read(() =>
       this.database.run<StateRow>(DEQUEUE, values, pool),
     );
-    if (!entries.every((entry) => hasNotGoneBack(state, entry.state)))
+    if (!entries.every((entry) => hasNotGoneBack(state, entry.state))) {
       throw new DatabaseMayBeBehind();
+    }
   }
 }

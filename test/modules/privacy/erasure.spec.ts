@@ -235,16 +235,6 @@ describe('an erasure', () => {
     });
   });
 
-  it('has the command count what it waits for, beyond the first few', () =>
-    withService({ environment: { SERVE: 'public,internal' } }, async (idle) => {
-      for (let n = 0; n < 8; n++) await idle.bind({ customerId: 'many' });
-      const answer = await cli(
-        ['customer', 'erase', 'many', '--reason', 'Asked'],
-        idle.environment,
-      );
-      expect(answer.stdout).toMatch(/It waits for:\n( {2}Delivery .*\n){5} {2}And 3 more\.\n$/);
-    }));
-
   it('is finished by a worker on another instance, after an outage of Alipay+', () =>
     withService({ environment: { SERVE: 'public,internal' } }, async (first) => {
       const binding = await first.bind();

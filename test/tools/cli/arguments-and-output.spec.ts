@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { runCli } from '../../../src';
-import { BIN, cli, useFolder, useService } from '../../support';
+import { BIN, cli, useFolder, useService, withService } from '../../support';
 
 let service;
 useService((started) => (service = started));
@@ -109,3 +109,10 @@ describe('an expected failure gets advice, and no stack', () => {
     );
   });
 });
+
+it('has an erasure count what it waits for, beyond the first few', () =>
+  withService({ environment: { SERVE: 'public,internal' } }, async (idle) => {
+    for (let n = 0; n < 8; n++) await idle.bind({ customerId: 'many' });
+    const answer = await cli(['customer', 'erase', 'many', '--reason', 'Asked'], idle.environment);
+    expect(answer.stdout).toMatch(/It waits for:\n( {2}Delivery .*\n){5} {2}And 3 more\.\n$/);
+  }));

@@ -7,7 +7,7 @@ module.exports = {
   testEnvironment,
   runtime,
   testTimeout: 240_000,
-  // Each file has servers of its own, and mostly waits for their deadlines.
-  maxWorkers: 3,
+  // These tests assert deadlines, so each file gets the machine to itself.
+  maxWorkers: 1,
   verbose: true,
 };

@@ -15,26 +15,17 @@ export { EarlyCancellationsService } from './early-cancellations/early-cancellat
 export { EndedRecords, type RecordWindow } from './records/ended-records';
 export { RecordEraser } from './records/record-eraser';
 export { KeyRotationService, UnusableEncryptionKey } from './tokens/key-rotation.service';
-export { resolveConflict } from './registration/conflict-rules';
-export {
-  type NewAuthorization,
-  type TokenOrigin,
-  RecordWriter,
-} from './registration/record-writer';
+export type { DryRunStore } from './registration/dry-run.store';
+export type { NewAuthorization, TokenOrigin } from './registration/record-writer';
+export type { RegistrationOutcome } from './registration/registration-batch';
+export { RegistrationService } from './registration/registration.service';
 export { RefreshService } from './tokens/refresh.service';
-export { hashesOf } from './registration/registration-fields';
 export {
-  CLOCK_SKEW_MS,
   ConsentDto,
+  isInFuture,
   RegistrationDto,
   type TokenPairDto,
 } from './registration/registration.dto';
-export {
-  RegistrationStore,
-  retryOnTokenRace,
-  type StoredToken,
-  type TokenClash,
-} from './registration/registration.store';
 export { type BulkFilter, BulkRevocationService } from './revocation/bulk-revocation.service';
 export { AUTH_NOTIFY, HeldTokensService } from './tokens/held-tokens.service';
 export { type Revocation, RevocationService } from './revocation/revocation.service';

@@ -1,11 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
 import { Clock } from '../../platform';
-import { DurabilityService, RecordWriter, RegistrationStore } from '../authorizations';
-import type { BatchStore, ImportTally } from './batch';
+import { type DryRunStore, DurabilityService, RegistrationService } from '../authorizations';
+import { type Batch, ImportTally } from './batch';
 import { BatchQueue } from './batch-queue';
-import { DryRunStore } from './dry-run.store';
 import { openRows, type ReadingObserver, type ReadingOptions } from './row-source';
+
+/** The database works on one batch while this process handles the result of the other. */
+const CONCURRENT_BATCHES = 2;
 
 export interface ImportOptions extends ReadingOptions {
   dryRun?: boolean;
@@ -20,10 +21,8 @@ interface ImportObserver extends ReadingObserver {
 @Injectable()
 export class ImportService {
   constructor(
-    private readonly store: RegistrationStore,
-    private readonly writer: RecordWriter,
+    private readonly registrations: RegistrationService,
     private readonly durability: DurabilityService,
-    private readonly dataSource: DataSource,
     private readonly clock: Clock,
   ) {}
 
@@ -34,33 +33,45 @@ export class ImportService {
     observer: ImportObserver,
   ): Promise<ImportTally> {
     const file = await openRows(path, options, observer, this.clock);
+    const tally = new ImportTally();
+    const report = ({ badRows }: Batch) => {
+      for (const row of badRows) observer.refused(row);
+      return observer.progressed(tally, file.fractionRead());
+    };
 
-    const importInto = async (store: BatchStore) => {
-      const batches: BatchQueue = new BatchQueue(store, { source: 'IMPORT', actor }, (batch) => {
-        for (const row of batch.badRows) observer.refused(row);
-        return observer.progressed(batches.tally, file.fractionRead());
-      });
+    const importRows = async (dryRun?: DryRunStore) => {
+      const save = async (batch: Batch) => {
+        const assumeNew = tally.created > 0 && tally.existing + tally.refused === 0;
+        const outcomes = await this.registrations.registerAll(
+          [...batch.rows.keys()],
+          { source: 'IMPORT', actor },
+          { assumeNew, dryRun },
+        );
+        batch.count(outcomes, tally);
+      };
+      // A dry run has only one connection.
+      const batches = new BatchQueue(dryRun ? 1 : CONCURRENT_BATCHES, save, report);
       try {
         for await (const rows of file.pieces) {
           for (const row of rows) {
-            if ('problems' in row) batches.current.badRows.push(row);
-            else {
-              batches.current.add(this.writer.prepare(row.registration, row.revokedAt), row.line);
-            }
-            if (batches.current.isFull) await batches.submit();
+            const batch = batches.current;
+            if ('problems' in row) batch.badRows.push(row);
+            else batch.add(this.registrations.prepare(row.registration, row.revokedAt), row.line);
+            if (batch.isFull) await batches.submit();
           }
         }
         await batches.submit();
       } finally {
         await batches.drain();
       }
-      return batches.tally;
     };
 
-    if (options.dryRun) return DryRunStore.use(this.dataSource, this.store, importInto);
-    const tally = await importInto(this.store);
-    // "Already on record" also covers rows that an interrupted run wrote, so those must be durable too.
-    await this.durability.waitUntilDurable();
+    if (options.dryRun) await this.registrations.inDryRun(importRows);
+    else {
+      await importRows();
+      // "Already on record" also covers rows that an interrupted run wrote, so those must be durable too.
+      await this.durability.waitUntilDurable();
+    }
     return tally;
   }
 }

@@ -6,9 +6,8 @@ import {
   AuthorizationsService,
   customerKey,
   DurabilityService,
+  EarlyCancellationsService,
   hashToken,
-  RecordWriter,
-  RegistrationStore,
   TokenLookup,
   type TokenMatch,
 } from '../authorizations';
@@ -49,8 +48,7 @@ interface ReconciliationObserver extends ReadingObserver {
 export class ReconciliationService {
   constructor(
     private readonly tokens: TokenLookup,
-    private readonly store: RegistrationStore,
-    private readonly writer: RecordWriter,
+    private readonly earlyCancellations: EarlyCancellationsService,
     private readonly authorizations: AuthorizationsService,
     private readonly durability: DurabilityService,
     private readonly database: DataSource,
@@ -105,7 +103,9 @@ export class ReconciliationService {
     const byAccess = await find('access', rows);
     const unknown = rows.filter((row) => !byAccess.get(row));
     const byRefresh = await find('refresh', unknown);
-    const canceled = await this.canceledEarly(unknown, transaction);
+    const arrivals = unknown.map(({ registration }) => registration);
+    const areCanceled = await this.earlyCancellations.areCanceled(arrivals, transaction);
+    const canceled = new Set(unknown.filter((_, index) => areCanceled[index]));
 
     const matches = rows.map((row) => byAccess.get(row) ?? byRefresh.get(row));
     const found = matches.filter((match) => match !== undefined);
@@ -129,15 +129,6 @@ export class ReconciliationService {
       const kind = kindOf(row, matches[index]);
       return kind ? { kind, line: row.line, authorizationId: matches[index]?.id } : [];
     });
-  }
-
-  private async canceledEarly(
-    rows: GoodRow[],
-    transaction: EntityManager,
-  ): Promise<Set<GoodRow | undefined>> {
-    const byArrival = new Map(rows.map((row) => [this.writer.prepare(row.registration), row]));
-    const canceled = await this.store.findCanceledEarly([...byArrival.keys()], transaction);
-    return new Set(canceled.map((arrival) => byArrival.get(arrival)));
   }
 
   /** Returns the ids of those unrevoked records whose tokens have not all expired. */

@@ -1,20 +1,18 @@
 import { Injectable } from '@nestjs/common';
 import { isUUID } from 'class-validator';
-import { DataSource } from 'typeorm';
 import { RowLocked } from '../../platform/database';
 import {
   AuthorizationNotFound,
   AuthorizationsService,
+  type DryRunStore,
   EarlyCancellationsService,
-  RegistrationStore,
+  RegistrationService,
   type Revocation,
   RevocationService,
   TokenLookup,
 } from '../authorizations';
-import { LOCKED_ROW } from './batch';
-import { DryRunStore } from './dry-run.store';
 import { readRevocationList } from './formats/revocation-list';
-import type { BadRow } from './formats/rows';
+import { type BadRow, lockedRow } from './formats/rows';
 import { TextFile } from './sources/text-file';
 
 /** An `unknown` value is kept as an early cancellation, in case it is a token that arrives later. */
@@ -35,8 +33,7 @@ export class RevocationListService {
     private readonly tokens: TokenLookup,
     private readonly revocations: RevocationService,
     private readonly earlyCancellations: EarlyCancellationsService,
-    private readonly store: RegistrationStore,
-    private readonly dataSource: DataSource,
+    private readonly registrations: RegistrationService,
   ) {}
 
   async revokeAll(
@@ -53,7 +50,7 @@ export class RevocationListService {
         Promise.all(values.map((value) => this.revoke(value, revocation))),
       );
     }
-    return DryRunStore.use(this.dataSource, this.store, (store) =>
+    return this.registrations.inDryRun((store) =>
       processList(file, observer, (values) => this.predict(values, store)),
     );
   }
@@ -106,9 +103,7 @@ async function processList(
       tally[result ?? 'refused']++;
       if ('problems' in row) observer.refused(row);
       else if (result === 'unknown') observer.unknown(row.line);
-      else if (result === 'refused') {
-        observer.refused({ line: row.line, problems: [{ field: 'row', message: LOCKED_ROW }] });
-      }
+      else if (result === 'refused') observer.refused(lockedRow(row.line));
     }
     await observer.progressed(tally, file.bytes.fractionRead);
   }

@@ -2,12 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Clock } from '../../platform';
 import { Database } from '../../platform/database';
 import { AlipayRefusal, type AlipayRequestDto } from '../alipay-gateway';
-import {
-  AuthCodesService,
-  AuthorizationsService,
-  type ConsentDto,
-  RecordWriter,
-} from '../authorizations';
+import { AuthCodesService, AuthorizationsService, type ConsentDto } from '../authorizations';
 import { type Grant, TokenGenerator } from './token-generator';
 import type { IssuedAuthCode } from './token-grants.dto';
 
@@ -25,7 +20,6 @@ export class AuthCodeGrantService {
   constructor(
     private readonly codes: AuthCodesService,
     private readonly authorizations: AuthorizationsService,
-    private readonly writer: RecordWriter,
     private readonly database: Database,
     private readonly generator: TokenGenerator,
     private readonly clock: Clock,
@@ -54,10 +48,8 @@ export class AuthCodeGrantService {
       if (code.expiresAt <= this.clock.now()) throw new InvalidAuthCode();
 
       const pair = this.generator.pair();
-      // The tokens are new, so there is no need to look for duplicates or early cancellations.
-      const record = this.writer.prepare(Object.assign({ acquirerId }, consent, pair));
-      await this.writer.insert([record], this.generator.originFor(acquirerId), transaction);
-      await this.codes.spend(code, record.id, transaction);
+      const registration = Object.assign({ acquirerId }, consent, pair);
+      await this.codes.spend(code, registration, this.generator.originFor(acquirerId), transaction);
       return { customerId: consent.customerId, pair };
     });
   }

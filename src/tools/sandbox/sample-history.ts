@@ -1,6 +1,6 @@
 import type { INestApplicationContext } from '@nestjs/common';
 import { DataSource } from 'typeorm';
-import { RecordWriter, RegistrationDto } from '../../modules/authorizations';
+import { RegistrationDto, RegistrationService } from '../../modules/authorizations';
 import { generateSecret, validated } from '../../platform';
 import { ALLOWING_MERCHANT, merchant, REFUSING_MERCHANT } from './samples';
 
@@ -38,7 +38,7 @@ const LATEST = `
  * time since the last sample. They are stored as history, so no notice or webhook is sent.
  */
 export async function addSampleHistory(app: INestApplicationContext): Promise<void> {
-  const [database, writer] = [app.get(DataSource), app.get(RecordWriter)];
+  const [database, registrations] = [app.get(DataSource), app.get(RegistrationService)];
   const [{ latest }] = await database.query<[{ latest: Date | null }]>(LATEST);
   const now = Date.now();
   const from = Math.max(now - DAYS * 24 * HOUR_MS, latest?.getTime() ?? 0);
@@ -51,12 +51,10 @@ export async function addSampleHistory(app: INestApplicationContext): Promise<vo
       createdAt: new Date((hour - 2000) * HOUR_MS).toISOString(),
       accessTokenExpiryTime: new Date((hour + 7000) * HOUR_MS).toISOString(),
     });
-    return writer.prepare(registration, new Date(hour * HOUR_MS));
+    return registrations.prepare(registration, new Date(hour * HOUR_MS));
   });
-  await database.transaction(async (transaction) => {
-    await writer.insert(samples, { source: 'REGISTRATION', actor: 'issue' }, transaction);
-    await transaction.query(SET_ORIGINS, [samples.map(({ id }) => id)]);
-  });
+  await registrations.registerAll(samples, { source: 'REGISTRATION', actor: 'issue' });
+  await database.query(SET_ORIGINS, [samples.map(({ id }) => id)]);
 }
 
 /** Picks about one hour in three, unevenly and the same on every run. Hours count from 1970. */

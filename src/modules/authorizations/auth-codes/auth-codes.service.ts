@@ -3,7 +3,8 @@ import { InjectRepository } from '@nestjs/typeorm';
 import { Any, type EntityManager, LessThan, Repository } from 'typeorm';
 import { Clock, HousekeepingService, PersonalDataStores } from '../../../platform';
 import { Database, deleteBatch, isLockTimeout } from '../../../platform/database';
-import type { ConsentDto } from '../registration/registration.dto';
+import { RecordWriter, type TokenOrigin } from '../registration/record-writer';
+import type { ConsentDto, RegistrationDto } from '../registration/registration.dto';
 import { hashToken } from '../tokens/token-cipher';
 import { AuthCode } from './auth-code.entity';
 
@@ -52,6 +53,7 @@ type CodeFilter = Partial<Pick<ConsentDto, 'customerId' | 'authClientId' | 'refe
 export class AuthCodesService {
   constructor(
     @InjectRepository(AuthCode) private readonly codes: Repository<AuthCode>,
+    private readonly writer: RecordWriter,
     private readonly database: Database,
     private readonly clock: Clock,
     housekeeping: HousekeepingService,
@@ -87,8 +89,17 @@ export class AuthCodesService {
     return transaction.findOne(AuthCode, { where, lock: { mode: 'pessimistic_write' } });
   }
 
-  async spend({ hash }: AuthCode, authorizationId: string, transaction: EntityManager) {
-    await transaction.update(AuthCode, { hash }, { authorizationId });
+  /** Stores the authorization that a locked code becomes. */
+  async spend(
+    { hash }: AuthCode,
+    registration: RegistrationDto,
+    origin: TokenOrigin,
+    transaction: EntityManager,
+  ): Promise<void> {
+    // The tokens are new, so there is no need to look for duplicates or early cancellations.
+    const record = this.writer.prepare(registration);
+    await this.writer.insert([record], origin, transaction);
+    await transaction.update(AuthCode, { hash }, { authorizationId: record.id });
   }
 
   /**

@@ -4,10 +4,8 @@ import { Clock, HousekeepingService, Metrics } from '../../../platform';
 import { batched, Database, ONE_AT_A_TIME, statement } from '../../../platform/database';
 import { JournalFollower, JournalWriter } from '../../journal';
 import { DurabilityService } from '../records/durability.service';
-import type { NewAuthorization } from '../registration/record-writer';
-import { asBytes } from '../registration/registration-fields';
 import { type Revocation, RevocationService } from '../revocation/revocation.service';
-import { hashToken } from '../tokens/token-cipher';
+import { hashToken, hexHash } from '../tokens/token-cipher';
 import { TokenLookup, type TokenMatch } from '../tokens/token-lookup';
 import type { EarlyCancellation } from './early-cancellation.entity';
 
@@ -129,18 +127,19 @@ export class EarlyCancellationsService {
     );
   }
 
-  /** Returns the registrations that would be revoked on arrival, and changes nothing. */
-  async findCanceled(
-    arrivals: NewAuthorization[],
+  /** Says of each token whether it would be revoked on arrival, and changes nothing. */
+  async areCanceled(
+    arrivals: { accessToken: string; authClientId: string }[],
     transaction?: EntityManager,
-  ): Promise<NewAuthorization[]> {
+  ): Promise<boolean[]> {
     if (arrivals.length === 0) return [];
-    const hashes = arrivals.map(({ pair }) => asBytes(pair.accessToken));
+    const hashes = arrivals.map(({ accessToken }) => hashToken('access', accessToken));
     const found = await this.database.run<Cancellation>(FIND, [hashes], transaction);
     const keys = new Set(found.map((early) => early.hash.toString('hex') + early.authClientId));
-    return arrivals.filter(({ consent, pair }) =>
-      [ANY_MERCHANT, consent.authClientId].some((named) => keys.has(pair.accessToken + named)),
-    );
+    return arrivals.map(({ accessToken, authClientId }) => {
+      const hash = hexHash('access', accessToken);
+      return keys.has(hash + ANY_MERCHANT) || keys.has(hash + authClientId);
+    });
   }
 
   /** How many canceled tokens have not arrived yet. */

@@ -14,6 +14,7 @@ import {
   asBytes,
   consentFields,
   type ConsentFields,
+  hashesOf,
   pairFields,
   type PairFields,
 } from './registration-fields';
@@ -72,6 +73,8 @@ export interface NewAuthorization {
   id: string;
   consent: ConsentFields;
   pair: PairFields;
+  /** The hashes of the access token and, if there is one, of the refresh token. */
+  hashes: string[];
   accessToken: string;
   /** True if the wallet's previous system has already revoked the authorization. */
   isRevoked: boolean;
@@ -116,7 +119,8 @@ export class RecordWriter {
     };
     const row = JSON.stringify(Object.assign(stored, consent));
     const { accessToken } = registration;
-    return { id, consent, pair, accessToken, isRevoked: revokedAt !== undefined, row };
+    const hashes = hashesOf(pair);
+    return { id, consent, pair, hashes, accessToken, isRevoked: revokedAt !== undefined, row };
   }
 
   /** Fails with a unique violation if one of the tokens is already stored. */

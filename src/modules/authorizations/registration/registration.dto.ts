@@ -50,7 +50,11 @@ export class TokenPairDto {
 }
 
 /** How far another system's clock may run ahead of this service's clock. */
-export const CLOCK_SKEW_MS = 5 * 60_000;
+const CLOCK_SKEW_MS = 5 * 60_000;
+
+export function isInFuture(time: Date | null | undefined, now: Date): boolean {
+  return Number(time) > now.getTime() + CLOCK_SKEW_MS;
+}
 
 export class RegistrationDto extends IntersectionType(ConsentDto, TokenPairDto) {
   @Timestamp({ optional: true, description: 'When the customer agreed. Now by default.' })

@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
 import { type EntityManager, In } from 'typeorm';
-import { codeOf } from '../../../platform';
 import { Database } from '../../../platform/database';
 import { EarlyCancellationsService } from '../early-cancellations/early-cancellations.service';
 import { Authorization } from '../records/authorization.entity';
@@ -13,7 +12,6 @@ import {
   asBytes,
   consentFields,
   type ConsentFields,
-  hashesOf,
   pairFields,
   type PairFields,
 } from './registration-fields';
@@ -26,10 +24,6 @@ const FIND_TOKENS = {
     FROM unnest($1::bytea[]) AS wanted (hash),
     LATERAL (SELECT * FROM tokens WHERE hash = wanted.hash LIMIT 1) AS token`,
 };
-
-/** PostgreSQL's codes for a unique violation and a deadlock. */
-const TOKEN_RACE_CODES = ['23505', '40P01'];
-const MAX_RETRIES = 20;
 
 /** A token that is already stored, with the id and the details of its authorization. */
 export interface StoredToken {
@@ -64,7 +58,7 @@ export class RegistrationStore {
     incoming: NewAuthorization[],
     transaction?: EntityManager,
   ): Promise<(StoredToken | undefined)[]> {
-    const hashes = incoming.flatMap(({ pair }) => hashesOf(pair)).map(asBytes);
+    const hashes = incoming.flatMap((one) => one.hashes).map(asBytes);
     const rows = await this.database.run<{ hash: string; id: string; generation: number }>(
       FIND_TOKENS,
       [hashes],
@@ -93,11 +87,15 @@ export class RegistrationStore {
     });
   }
 
-  findCanceledEarly(
+  async findCanceledEarly(
     incoming: NewAuthorization[],
     transaction?: EntityManager,
   ): Promise<NewAuthorization[]> {
-    return this.earlyCancellations.findCanceled(incoming, transaction);
+    const areCanceled = await this.earlyCancellations.areCanceled(
+      incoming.map(({ accessToken, consent: { authClientId } }) => ({ accessToken, authClientId })),
+      transaction,
+    );
+    return incoming.filter((_, index) => areCanceled[index]);
   }
 
   /** Returns the ids that an early cancellation revoked as they were stored. */
@@ -115,7 +113,7 @@ export class RegistrationStore {
       .filter(({ incoming, stored }) => incoming.isRevoked || stored.isRevoked)
       .map(({ stored }) => ({ id: stored.id, source: 'BACK_OFFICE' as const, actor, reason }));
     const tokens = clashes.flatMap(({ incoming, stored }) =>
-      hashesOf(incoming.pair).map((hash) => ({ id: stored.id, hash })),
+      incoming.hashes.map((hash) => ({ id: stored.id, hash })),
     );
     const accessHashes = clashes.map(({ incoming }) => accessHashOf(incoming));
 
@@ -139,17 +137,6 @@ export class RegistrationStore {
   /** Registrations wait for each other's tokens, and for the lock that early cancellations take. */
   private write<T>(work: (transaction: EntityManager) => Promise<T>): Promise<T> {
     return this.database.transaction(this.database.shared, work, { waitsForLocks: true });
-  }
-}
-
-/** Runs `work` again if another writer stored one of its tokens first. */
-export async function retryOnTokenRace<T>(work: () => Promise<T>): Promise<T> {
-  for (let retries = 0; ; retries++) {
-    try {
-      return await work();
-    } catch (error) {
-      if (retries === MAX_RETRIES || !TOKEN_RACE_CODES.includes(codeOf(error) ?? '')) throw error;
-    }
   }
 }
 

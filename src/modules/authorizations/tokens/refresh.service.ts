@@ -15,7 +15,7 @@ import {
   hashesOf,
   pairFields,
 } from '../registration/registration-fields';
-import { CLOCK_SKEW_MS, type TokenPairDto } from '../registration/registration.dto';
+import { isInFuture, type TokenPairDto } from '../registration/registration.dto';
 import { asEarlierToken, HeldTokensService } from './held-tokens.service';
 import type { RefreshDto } from './refresh.dto';
 import { hashToken, TokenCipher } from './token-cipher';
@@ -68,7 +68,7 @@ export class RefreshService {
    * token has been canceled early, the authorization is revoked in the same commit.
    */
   async record(id: string, pair: RefreshDto, origin: TokenOrigin): Promise<Authorization> {
-    if (pair.issuedAt && pair.issuedAt.getTime() > this.clock.now().getTime() + CLOCK_SKEW_MS) {
+    if (isInFuture(pair.issuedAt, this.clock.now())) {
       throw InvalidInput.of('issuedAt', 'must not be in the future');
     }
     const write = async (transaction: EntityManager) => {

@@ -15,7 +15,7 @@ import {
   type RawRow,
   type FormatInput,
   type FormatReader,
-  unreadableRow,
+  badRow,
 } from './rows';
 import { LINE_BREAK } from '../sources/text-file';
 import { transformPieces } from '../sources/transform-pieces';
@@ -59,7 +59,7 @@ export class CsvReader implements FormatReader {
       if (!(error instanceof CsvError)) throw error;
       yield advance();
       const message = `has an unclosed quote, or is cut short or over ${MAX_ROW_LENGTH} characters; nothing after it was read`;
-      yield [unreadableRow(this.line, message)];
+      yield [badRow(this.line, message)];
     }
     if (this.input.file.bytes.isCutShort) yield [truncatedGzip(this.line)];
   }
@@ -96,7 +96,7 @@ export class CsvReader implements FormatReader {
       this.checkEscapes(record) ??
       this.checkExtraCells(values) ??
       this.checkTruncation(values, lacksLineBreak, line);
-    return [problem ? unreadableRow(line, problem) : { line, columns, values }];
+    return [problem ? badRow(line, problem) : { line, columns, values }];
   }
 
   /** A cell with line breaks and a row's worth of separators has swallowed other rows. */

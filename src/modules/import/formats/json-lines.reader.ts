@@ -13,7 +13,7 @@ import {
   MAX_ROW_LENGTH,
   parseLines,
   type RawRow,
-  unreadableRow,
+  badRow,
 } from './rows';
 
 /** Further keys are still read, but the user is not told about them. */
@@ -34,9 +34,7 @@ export class JsonLinesReader implements FormatReader {
     yield* parseLines(this.input.file, (text, line) => this.rowOf(text, line));
     yield this.input.mapping
       .unmatchedHeadings(this.seen.values())
-      .map((key) =>
-        unreadableRow(this.lastLine, `has no key ${key}, which --column names`, 'file'),
-      );
+      .map((key) => badRow(this.lastLine, `has no key ${key}, which --column names`, 'file'));
   }
 
   private rowOf(text: string, line: number): RawRow[] {
@@ -49,12 +47,12 @@ export class JsonLinesReader implements FormatReader {
     if (COMMENT.test(text)) return [];
 
     this.clientLines.countRow();
-    if (isTooLong) return [unreadableRow(line, `has over ${MAX_ROW_LENGTH} characters`)];
-    if (!object) return [unreadableRow(line, 'is not one whole JSON object; is it cut short?')];
+    if (isTooLong) return [badRow(line, `has over ${MAX_ROW_LENGTH} characters`)];
+    if (!object) return [badRow(line, 'is not one whole JSON object; is it cut short?')];
 
     const row = { line, ...flatten(object, this.input.mapping) };
     const twice = repeatedField(row.columns);
-    if (twice) return [unreadableRow(line, `has ${twice} twice`)];
+    if (twice) return [badRow(line, `has ${twice} twice`)];
     this.announceKeys(row);
     this.addAbsentFlags(row);
     return [row];

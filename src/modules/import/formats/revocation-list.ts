@@ -3,7 +3,7 @@ import { readId, unwrappedTextOf } from '../values/cells';
 import { SqlClientLines } from './sql-client-lines';
 import { normalizeName } from '../columns/column-mapping';
 import { DELIMITERS, splitLine } from './csv-header';
-import { type BadRow, parseLines, unreadableRow } from './rows';
+import { type BadRow, badRow, parseLines } from './rows';
 import type { TextFile } from '../sources/text-file';
 
 /** The headings of the column to read from a table, in order of preference. */
@@ -46,7 +46,7 @@ export function readRevocationList(file: TextFile): AsyncGenerator<(Entry | BadR
     try {
       return [{ line, text: readValue(text) }];
     } catch (error) {
-      return [unreadableRow(line, messageOf(error), 'value')];
+      return [badRow(line, messageOf(error), 'value')];
     }
   });
 }

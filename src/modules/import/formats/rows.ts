@@ -43,12 +43,18 @@ export interface FormatObserver {
   warned(text: string): void;
 }
 
-export function unreadableRow(line: number, message: string, field = 'row'): BadRow {
+export function badRow(line: number, message: string, field = 'row'): BadRow {
   return { line, problems: [{ field, message }] };
 }
 
+export function lockedRow(line: number): BadRow {
+  const message =
+    'was not revoked, because another database client has locked its record; run this again';
+  return badRow(line, message);
+}
+
 export function truncatedGzip(line: number): BadRow {
-  return unreadableRow(line, 'is cut short: the gzip data end before this line', 'file');
+  return badRow(line, 'is cut short: the gzip data end before this line', 'file');
 }
 
 /** Reads a format that has one row on each line. `parse` returns no row for a line that it skips. */

@@ -1,4 +1,4 @@
-import { type BadRow, unreadableRow } from './rows';
+import { type BadRow, badRow } from './rows';
 
 /** A table's ruler or border, the end mark of COPY data, a Markdown fence, or SQL Server's footer. */
 const DECORATION = /^([+|,;\s]*[-=][-=+|,;\s]*|\\\.|```\w*|Completion time: .*)$/;
@@ -29,6 +29,6 @@ export class SqlClientLines {
     this.rowsAtLastCount = this.rows;
     if (Number(stated) === found) return [];
     const message = `counts ${stated} rows, but has ${found}: the file is cut short, or has been changed`;
-    return [unreadableRow(line, message, 'file')];
+    return [badRow(line, message, 'file')];
   }
 }

@@ -1,4 +1,4 @@
-import { CLOCK_SKEW_MS } from '../../authorizations';
+import { isInFuture } from '../../authorizations';
 import type { Clock } from '../../../platform';
 import { parseOffset, TimeZone } from './time-zone';
 
@@ -65,7 +65,7 @@ export class TimeReader {
   /** Reads the time of something that has already happened. */
   past(cell: string): Date {
     const time = this.expiry(cell);
-    if (time.getTime() <= this.now().getTime() + CLOCK_SKEW_MS) return time;
+    if (!isInFuture(time, this.now())) return time;
     if (time.getUTCFullYear() > LAST_LIKELY_YEAR) throw placeholder();
     throw new Error('is in the future; check the value, --timezone and --date-order');
   }

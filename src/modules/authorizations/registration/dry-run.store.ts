@@ -1,12 +1,7 @@
 import type { DataSource, EntityManager } from 'typeorm';
-import {
-  hashesOf,
-  type NewAuthorization,
-  type RegistrationStore,
-  type StoredToken,
-  type TokenClash,
-} from '../authorizations';
-import type { BatchStore } from './batch';
+import type { NewAuthorization } from './record-writer';
+import type { BatchStore } from './registration-batch';
+import type { RegistrationStore, StoredToken, TokenClash } from './registration.store';
 
 const CREATE_TABLES = `
   CREATE TEMPORARY TABLE dry_run_tokens (hash text COLLATE "C" PRIMARY KEY, token json) ON COMMIT DROP;
@@ -22,7 +17,7 @@ const MARK_REVOKED = `
 
 /**
  * Stands in for `RegistrationStore` during a dry run. It reads the real records, and writes only
- * to temporary tables, so that it remembers the file's earlier rows without keeping them in memory.
+ * to temporary tables, so that it remembers the earlier batches without keeping them in memory.
  * The tables last for one transaction, because a connection pooler keeps a session no longer.
  */
 export class DryRunStore implements BatchStore {
@@ -42,12 +37,12 @@ export class DryRunStore implements BatchStore {
 
   async findStoredTokens(incoming: NewAuthorization[]): Promise<(StoredToken | undefined)[]> {
     const real = await this.real.findStoredTokens(incoming, this.transaction);
-    const hashes = incoming.flatMap(({ pair }) => hashesOf(pair));
+    const hashes = incoming.flatMap(({ hashes }) => hashes);
     const rows = await this.transaction.query<{ token: StoredToken }[]>(FIND_TOKENS, [hashes]);
     const added = new Map(rows.map(({ token }) => [token.hash, token]));
 
-    return incoming.map(({ pair }, index) =>
-      hashesOf(pair)
+    return incoming.map((one, index) =>
+      one.hashes
         .map((hash) => (real[index]?.hash === hash ? real[index] : added.get(hash)))
         .find(Boolean),
     );
@@ -78,7 +73,7 @@ export class DryRunStore implements BatchStore {
 
   private async addTokens(entries: [NewAuthorization, Omit<StoredToken, 'hash'>][]): Promise<void> {
     const tokens = entries.flatMap(([incoming, { id, consent, pair, isRevoked }]) =>
-      hashesOf(incoming.pair).map((hash) => ({ hash, id, consent, pair, isRevoked })),
+      incoming.hashes.map((hash) => ({ hash, id, consent, pair, isRevoked })),
     );
     await this.transaction.query(ADD_TOKENS, [JSON.stringify(tokens)]);
   }

@@ -9,8 +9,6 @@ import { EarlyCancellationsService } from './early-cancellations/early-cancellat
 import { AuthorizationSearchService } from './records/authorization-search.service';
 import { Authorization } from './records/authorization.entity';
 import { AuthorizationsService } from './records/authorizations.service';
-import { DurabilityService } from './records/durability.service';
-import { EndedRecords } from './records/ended-records';
 import { RecordEraser } from './records/record-eraser';
 import { RecordReader } from './records/record-reader';
 import { RecordWriter } from './registration/record-writer';
@@ -18,7 +16,6 @@ import { RegistrationController } from './registration/registration.controller';
 import { RegistrationService } from './registration/registration.service';
 import { RegistrationStore } from './registration/registration.store';
 import { BulkRevocationService } from './revocation/bulk-revocation.service';
-import { RevocationPreviewService } from './revocation/revocation-preview.service';
 import { RevocationReporter } from './revocation/revocation-reporter';
 import { RevocationService } from './revocation/revocation.service';
 import { DamagedRecord } from './tokens/damaged-record.entity';
@@ -30,20 +27,20 @@ import { TokenLookup } from './tokens/token-lookup';
 import { Token } from './tokens/token.entity';
 
 const exported = [
-  AuthCodesService,
+  // These read authorizations.
   AuthorizationsService,
-  BulkRevocationService,
-  DurabilityService,
-  HeldTokensService,
-  EarlyCancellationsService,
-  EndedRecords,
-  KeyRotationService,
-  RecordEraser,
-  RefreshService,
-  RegistrationService,
-  RevocationPreviewService,
-  RevocationService,
   TokenLookup,
+  // These begin and renew them.
+  AuthCodesService,
+  RegistrationService,
+  RefreshService,
+  // These end them.
+  RevocationService,
+  BulkRevocationService,
+  EarlyCancellationsService,
+  // These deal with what is left after the end.
+  HeldTokensService,
+  RecordEraser,
 ];
 
 @Module({
@@ -56,6 +53,7 @@ const exported = [
   providers: [
     ...exported,
     AuthorizationSearchService,
+    KeyRotationService,
     RecordWriter,
     RegistrationStore,
     TokenCipher,

@@ -10,10 +10,8 @@ export { AuthorizationsModule } from './authorizations.module';
 export type { AuthorizationFilter } from './records/authorization-filter';
 export { AuthorizationsService, type RecordState } from './records/authorizations.service';
 export { customerKey, ignoresCase } from './records/customer-id';
-export { DurabilityService } from './records/durability.service';
 export { EarlyCancellationsService } from './early-cancellations/early-cancellations.service';
-export { EndedRecords, type RecordWindow } from './records/ended-records';
-export { RecordEraser } from './records/record-eraser';
+export { RecordEraser, type RecordWindow } from './records/record-eraser';
 export { KeyRotationService, UnusableEncryptionKey } from './tokens/key-rotation.service';
 export type { DryRunStore } from './registration/dry-run.store';
 export type { NewAuthorization, TokenOrigin } from './registration/record-writer';
@@ -29,6 +27,5 @@ export {
 export { type BulkFilter, BulkRevocationService } from './revocation/bulk-revocation.service';
 export { AUTH_NOTIFY, HeldTokensService } from './tokens/held-tokens.service';
 export { type Revocation, RevocationService } from './revocation/revocation.service';
-export { RevocationPreviewService } from './revocation/revocation-preview.service';
 export { TokenLookup, type TokenMatch } from './tokens/token-lookup';
 export { hashToken } from './tokens/token-cipher';

@@ -3,6 +3,7 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import { EventsModule } from '../../platform/events';
 import { AuthNotificationsModule } from '../auth-notifications';
 import { AuthorizationsModule } from '../authorizations';
+import { JournalModule } from '../journal';
 import { ActivityController } from './activity/activity.controller';
 import { EventExportService } from './activity/event-export.service';
 import { EventSearchService } from './activity/event-search.service';
@@ -21,6 +22,7 @@ import { RevocationJobsService } from './revocation-jobs/revocation-jobs.service
     AuthNotificationsModule,
     AuthorizationsModule,
     EventsModule,
+    JournalModule,
     TypeOrmModule.forFeature([RevocationJob]),
   ],
   controllers: [

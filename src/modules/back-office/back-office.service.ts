@@ -7,7 +7,6 @@ import {
   AuthorizationsService,
   type BulkFilter,
   BulkRevocationService,
-  RevocationPreviewService,
   RevocationService,
 } from '../authorizations';
 import type { BulkRevocationDto, BulkRevocationResult, RevokeDto } from './back-office.dto';
@@ -20,7 +19,6 @@ export class BackOfficeService {
     private readonly authorizations: AuthorizationsService,
     private readonly revocations: RevocationService,
     private readonly bulk: BulkRevocationService,
-    private readonly previews: RevocationPreviewService,
     private readonly events: EventsService,
     private readonly deliveries: DeliveriesService,
     private readonly notices: NoticesService,
@@ -56,9 +54,14 @@ export class BackOfficeService {
   ): Promise<BulkRevocationResult> {
     const filter = bulkFilterOf(order);
     // This comes first, because the only trace of an id may be an auth code that is about to end.
-    const unknownFields = await this.previews.unknownFields(filter);
+    const unknownFields = await this.bulk.unknownFields(filter);
     const result: BulkRevocationResult = order.dryRun
-      ? { dryRun: true, matched: await this.countUnrevoked(filter), revoked: 0, complete: true }
+      ? {
+          dryRun: true,
+          matched: await this.bulk.countUnrevoked(filter),
+          revoked: 0,
+          complete: true,
+        }
       : await this.revokeMatches(filter, order, actor, options);
     if (unknownFields.length > 0) result.unknownFields = unknownFields;
     return result;
@@ -78,19 +81,15 @@ export class BackOfficeService {
     const matched = revoked + lockedIds.length;
     const result = { dryRun: false, matched, revoked, complete };
     if (complete) return result;
-    const remaining = await this.countUnrevoked(filter);
+    const remaining = await this.bulk.countUnrevoked(filter);
     return { ...result, remaining, lockedIds };
-  }
-
-  private countUnrevoked(filter: BulkFilter): Promise<number> {
-    return this.authorizations.count({ ...filter, status: 'UNREVOKED' });
   }
 
   private async otherLive(authorization: Authorization): Promise<OtherLiveAuthorization[]> {
     const now = this.clock.now();
     const others = await this.authorizations.findOthersWithMerchant(authorization);
     return others
-      .filter((other) => !other.hasExpired(now) || this.authorizations.isRenewable(other))
+      .filter((other) => this.authorizations.isLive(other))
       .map((other) => new OtherLiveAuthorization(other, authorization, now));
   }
 }

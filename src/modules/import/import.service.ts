@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../../platform';
-import { type DryRunStore, DurabilityService, RegistrationService } from '../authorizations';
+import { type DryRunStore, RegistrationService } from '../authorizations';
+import { DurabilityService } from '../journal';
 import { type Batch, ImportTally } from './batch';
 import { BatchQueue } from './batch-queue';
 import { openRows, type ReadingObserver, type ReadingOptions } from './row-source';

@@ -5,12 +5,12 @@ import {
   Authorization,
   AuthorizationsService,
   customerKey,
-  DurabilityService,
   EarlyCancellationsService,
   hashToken,
   TokenLookup,
   type TokenMatch,
 } from '../authorizations';
+import { JournalGate } from '../journal';
 import { openRows, type ReadingObserver, type ReadingOptions } from './row-source';
 import type { GoodRow } from './values/row-reader';
 
@@ -50,7 +50,7 @@ export class ReconciliationService {
     private readonly tokens: TokenLookup,
     private readonly earlyCancellations: EarlyCancellationsService,
     private readonly authorizations: AuthorizationsService,
-    private readonly durability: DurabilityService,
+    private readonly gate: JournalGate,
     private readonly database: DataSource,
     private readonly clock: Clock,
   ) {}
@@ -61,7 +61,7 @@ export class ReconciliationService {
     observer: ReconciliationObserver,
   ): Promise<void> {
     // The list says which records have ended, which a database that is behind would get wrong.
-    await this.durability.waitIfAnyRevoked([]);
+    this.gate.assertOpen();
     const file = await openRows(path, options, observer, this.clock);
     await this.database.transaction(async (transaction) => {
       // This locks no record, so it may wait as long as it likes for a slow file or reader.
@@ -139,11 +139,7 @@ export class ReconciliationService {
     const records = await transaction.findBy(Authorization, {
       id: Any(unrevoked.map(({ id }) => id)),
     });
-    return records
-      .filter(
-        (record) => !record.hasExpired(this.clock.now()) || this.authorizations.isRenewable(record),
-      )
-      .map(({ id }) => id);
+    return records.filter((record) => this.authorizations.isLive(record)).map(({ id }) => id);
   }
 }
 

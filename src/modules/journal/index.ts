@@ -1,3 +1,4 @@
+export { DurabilityService } from './durability.service';
 export { JournalFollower } from './journal-follower';
 export { JournalGate } from './journal-gate';
 export { JournalWriter } from './journal-writer';

@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { EventsModule } from '../../platform/events';
+import { DurabilityService } from './durability.service';
 import { EntryRestorer } from './entry-restorer';
 import { JournalDatabase } from './journal-database';
 import { JournalFollower } from './journal-follower';
@@ -23,12 +24,14 @@ import { QueuedEnding } from './queued-ending.entity';
  *    back too, so the same work repairs the damage.
  * 4. `JournalGate` refuses to answer from a database until the follower has compared it.
  *
- * Without `JOURNAL_DATABASE_URL`, none of this does anything.
+ * Without `JOURNAL_DATABASE_URL`, none of this does anything, and `DurabilityService` waits for the
+ * standby alone.
  */
 @Module({
   imports: [EventsModule, TypeOrmModule.forFeature([JournalState, QueuedEnding])],
   controllers: [JournalController],
   providers: [
+    DurabilityService,
     EntryRestorer,
     JournalDatabase,
     JournalFollower,
@@ -36,6 +39,6 @@ import { QueuedEnding } from './queued-ending.entity';
     JournalStatusService,
     JournalWriter,
   ],
-  exports: [JournalFollower, JournalGate, JournalWriter],
+  exports: [DurabilityService, JournalFollower, JournalGate, JournalWriter],
 })
 export class JournalModule {}

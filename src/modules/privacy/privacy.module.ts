@@ -3,6 +3,7 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import { EventsModule } from '../../platform/events';
 import { AuthNotificationsModule } from '../auth-notifications';
 import { AuthorizationsModule } from '../authorizations';
+import { JournalModule } from '../journal';
 import { ErasureProgressService } from './erasure/erasure-progress.service';
 import { ErasureRequest } from './erasure/erasure-request.entity';
 import { ErasureRequestStore } from './erasure/erasure-request.store';
@@ -21,6 +22,7 @@ import { RetentionWorker } from './retention/retention.worker';
     AuthNotificationsModule,
     EventsModule,
     AuthorizationsModule,
+    JournalModule,
     TypeOrmModule.forFeature([ErasureRequest, RetentionSweep]),
   ],
   controllers: [PrivacyController],

@@ -1,6 +1,6 @@
 import type { INestApplicationContext } from '@nestjs/common';
 import { type Command, Option } from 'commander';
-import { AuthorizationsService, RevocationPreviewService } from '../../modules/authorizations';
+import { AuthorizationsService, BulkRevocationService } from '../../modules/authorizations';
 import {
   BackOfficeService,
   bulkFilterOf,
@@ -113,7 +113,7 @@ async function revokeMatches(
 
 /** Several shops can share a client id, and the operator may have meant only one of them. */
 async function printShops(app: INestApplicationContext, request: BulkRevocationDto) {
-  const { shops } = await app.get(RevocationPreviewService).countByShop(bulkFilterOf(request));
+  const { shops } = await app.get(BulkRevocationService).preview(bulkFilterOf(request));
   if (new Set(shops.map((shop) => shop.referenceMerchantId)).size < 2) return;
   print('Several shops share this client id. --shop limits the command to one of them.');
   printTable([

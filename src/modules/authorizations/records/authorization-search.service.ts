@@ -3,9 +3,9 @@ import { InjectRepository } from '@nestjs/typeorm';
 import { isUUID } from 'class-validator';
 import { LessThan, Repository } from 'typeorm';
 import { type Page, type PageQuery, readPage } from '../../../platform/http';
+import { DurabilityService } from '../../journal';
 import { type Conditions, newestFirst } from './authorization-filter';
 import { Authorization } from './authorization.entity';
-import { DurabilityService } from './durability.service';
 
 /** Reads pages of the records that meet any one of several conditions. */
 @Injectable()

@@ -5,7 +5,7 @@ import { Any, type EntityManager, In, Repository } from 'typeorm';
 import { Clock } from '../../../platform';
 import { Database } from '../../../platform/database';
 import { type Page, type PageQuery, readPage } from '../../../platform/http';
-import { JournalGate } from '../../journal';
+import { DurabilityService, JournalGate } from '../../journal';
 import { type StoredTokens, TokenCipher } from '../tokens/token-cipher';
 import { TokenLookup } from '../tokens/token-lookup';
 import { type AuthorizationFilter, conditionsOf } from './authorization-filter';
@@ -14,7 +14,6 @@ import { Authorization } from './authorization.entity';
 import { AlreadyRevoked, AuthorizationNotFound } from './authorization.errors';
 import { AuthorizationView } from './authorization.view';
 import { customerKey, isCustomer } from './customer-id';
-import { DurabilityService } from './durability.service';
 import { RecordReader } from './record-reader';
 import { liveFirstGroups, meaningsOf, othersWithMerchant, readingsOf } from './search-conditions';
 
@@ -149,6 +148,11 @@ export class AuthorizationsService {
 
   async count(filter: AuthorizationFilter): Promise<number> {
     return this.authorizations.countBy(conditionsOf(filter, this.clock.now()));
+  }
+
+  /** @internal Whether the record is unrevoked, and has an access or refresh token that works. */
+  isLive(record: Authorization): boolean {
+    return !record.isRevoked && (!record.hasExpired(this.clock.now()) || this.isRenewable(record));
   }
 
   /** @internal Whether the merchant has a refresh token that still works. */

@@ -3,7 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { type EntityManager, type FindManyOptions, LessThan } from 'typeorm';
 import { Clock, Pacer, type StepOptions } from '../../../platform';
 import { Database } from '../../../platform/database';
-import { JournalGate } from '../../journal';
+import { DurabilityService, JournalGate } from '../../journal';
 import { AuthCodesService } from '../auth-codes/auth-codes.service';
 import {
   type AuthorizationFilter,
@@ -11,13 +11,13 @@ import {
   newestFirst,
 } from '../records/authorization-filter';
 import { Authorization } from '../records/authorization.entity';
-import { DurabilityService } from '../records/durability.service';
 import { type Revocation, RevocationService } from './revocation.service';
 
 /** Most locks last for milliseconds, so locked rows get a few more passes before they are reported. */
 const MAX_PASSES = 10;
 const PAUSE_BETWEEN_PASSES_MS = 100;
 const MAX_LOCKED_IDS = 100;
+const MAX_SHOPS = 100;
 
 export type BulkFilter = Pick<
   AuthorizationFilter,
@@ -30,6 +30,12 @@ export interface BulkOutcome {
   lockedIds: string[];
   /** Whether no matching authorization or auth code is left. */
   complete: boolean;
+}
+
+export interface ShopCount {
+  referenceMerchantId: string;
+  merchantName: string;
+  count: number;
 }
 
 export interface StepOutcome {
@@ -105,8 +111,54 @@ export class BulkRevocationService {
 
     // Codes go first, so that the count includes an authorization that a code has only just made.
     const areCodesEnded = await this.authCodes.endAll(filter, transaction);
-    const remaining = await transaction.countBy(Authorization, this.unrevoked(filter));
+    const remaining = await this.countUnrevoked(filter, transaction);
     return { revoked, remaining, complete: areCodesEnded && remaining === 0 };
+  }
+
+  /** Says what `revokeAll` would end, in all and for each of the shops that have the most. */
+  async preview(filter: BulkFilter) {
+    // Codes go first, so that a code that is redeemed meanwhile is counted at least once.
+    const authCodes = await this.authCodes.countUsable(filter);
+    const rows = await this.database.shared
+      .createQueryBuilder(Authorization, 'record')
+      .select('record.referenceMerchantId', 'referenceMerchantId')
+      .addSelect('record.merchantName', 'merchantName')
+      .addSelect('count(*)::int', 'count')
+      .addSelect('(sum(count(*)) OVER ())::int', 'matched')
+      .where(this.unrevoked(filter))
+      .groupBy('1, 2')
+      .orderBy('count', 'DESC')
+      .addOrderBy('record.merchantName')
+      .limit(MAX_SHOPS)
+      .getRawMany<ShopCount & { matched: number }>();
+    const shops = rows.map(({ referenceMerchantId, merchantName, count }) => ({
+      referenceMerchantId,
+      merchantName,
+      count,
+    }));
+    const matched = rows[0]?.matched ?? 0;
+    // The operator may be told that all are revoked, which must still be true after a failover.
+    if (matched === 0) await this.durability.waitUntilDurable();
+    return { matched, shops, authCodes, unknownFields: await this.unknownFields(filter) };
+  }
+
+  countUnrevoked(filter: BulkFilter, manager = this.database.shared): Promise<number> {
+    return manager.countBy(Authorization, this.unrevoked(filter));
+  }
+
+  /** Names the filter's ids that no record and no usable code has. Those are probably mistyped. */
+  async unknownFields(filter: BulkFilter): Promise<string[]> {
+    const unknown = [];
+    for (const [name, value] of Object.entries(filter)) {
+      const found = await this.database.unbindingWork.find(Authorization, {
+        ...newestFirst(conditionsOf({ [name]: value }, this.clock.now())),
+        select: { id: true },
+        take: 1,
+      });
+      if (found.length > 0) continue;
+      if ((await this.authCodes.countUsable({ [name]: value })) === 0) unknown.push(name);
+    }
+    return unknown;
   }
 
   /** Returns the ids that are below `before`, highest first. */

@@ -3,7 +3,8 @@ import { isUUID } from 'class-validator';
 import { DataSource } from 'typeorm';
 import { InvalidInput } from '../../../platform';
 import { type Page, readPage } from '../../../platform/http';
-import { customerKey, DurabilityService, ignoresCase } from '../../authorizations';
+import { customerKey, ignoresCase } from '../../authorizations';
+import { DurabilityService } from '../../journal';
 import type { EventsQuery, EventView } from './activity.dto';
 
 // An event's kind is its type and its source. This jumps through the index from one kind to the

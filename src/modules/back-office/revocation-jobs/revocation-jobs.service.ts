@@ -6,12 +6,8 @@ import { Repository } from 'typeorm';
 import { v7 as uuid } from 'uuid';
 import { Clock, DomainError, InvalidInput } from '../../../platform';
 import { type InternalCaller, type Page, readPage } from '../../../platform/http';
-import {
-  AuthorizationsService,
-  type BulkFilter,
-  DurabilityService,
-  RevocationPreviewService,
-} from '../../authorizations';
+import { BulkRevocationService } from '../../authorizations';
+import { DurabilityService } from '../../journal';
 import type { BulkFilterDto } from '../back-office.dto';
 import { bulkFilterOf } from '../bulk-filter';
 import {
@@ -42,20 +38,13 @@ export class RevocationJobsService {
   constructor(
     @InjectRepository(RevocationJob) private readonly jobs: Repository<RevocationJob>,
     private readonly worker: RevocationJobWorker,
-    private readonly authorizations: AuthorizationsService,
-    private readonly previews: RevocationPreviewService,
+    private readonly bulk: BulkRevocationService,
     private readonly durability: DurabilityService,
     private readonly clock: Clock,
   ) {}
 
-  async preview(given: BulkFilterDto): Promise<RevocationPreview> {
-    const filter = bulkFilterOf(given);
-    // Codes go first, so that a code that is redeemed meanwhile is counted at least once.
-    const authCodes = await this.previews.countUsableCodes(filter);
-    const counts = await this.previews.countByShop(filter);
-    // The operator may be told that all are revoked, which must still be true after a failover.
-    if (counts.matched === 0) await this.durability.waitUntilDurable();
-    return { ...counts, authCodes, unknownFields: await this.previews.unknownFields(filter) };
+  preview(given: BulkFilterDto): Promise<RevocationPreview> {
+    return this.bulk.preview(bulkFilterOf(given));
   }
 
   async start(
@@ -66,7 +55,7 @@ export class RevocationJobsService {
     // Jobs are listed in the order of their ids, and only this version sorts by age.
     if (!isUUID(id, 7)) throw InvalidInput.of('id', 'must be a UUIDv7');
     const filter = bulkFilterOf(order);
-    const matched = await this.countUnrevoked(filter);
+    const matched = await this.bulk.countUnrevoked(filter);
     const inserted = await this.jobs
       .createQueryBuilder()
       .insert()
@@ -74,7 +63,7 @@ export class RevocationJobsService {
         id,
         state: 'RUNNING',
         ...filter,
-        unknownFields: await this.previews.unknownFields(filter),
+        unknownFields: await this.bulk.unknownFields(filter),
         reason: order.reason,
         actor: caller.name,
         operator: caller.person ?? order.operator,
@@ -119,13 +108,9 @@ export class RevocationJobsService {
     );
     // A job learns only at the end of a pass what others have revoked, so count what is really left.
     if (affected) {
-      await this.jobs.update(id, { remaining: await this.countUnrevoked(bulkFilterOf(job)) });
+      await this.jobs.update(id, { remaining: await this.bulk.countUnrevoked(bulkFilterOf(job)) });
     }
     return Object.assign(await this.get(id), { changed: Boolean(affected) });
-  }
-
-  private countUnrevoked(filter: BulkFilter): Promise<number> {
-    return this.authorizations.count({ ...filter, status: 'UNREVOKED' });
   }
 
   private async viewsOf(jobs: RevocationJob[]): Promise<RevocationJobView[]> {

@@ -10,12 +10,12 @@ import { SqlClientLines } from './sql-client-lines';
 import { dialect, findHeader, type Header, unquoted } from './csv-header';
 import { FIELDS, REQUIRED_FIELDS } from '../columns/fields';
 import {
+  badRow,
   truncatedGzip,
   MAX_ROW_LENGTH,
   type RawRow,
   type FormatInput,
   type FormatReader,
-  badRow,
 } from './rows';
 import { LINE_BREAK } from '../sources/text-file';
 import { transformPieces } from '../sources/transform-pieces';

@@ -7,13 +7,13 @@ import {
 } from '../columns/column-mapping';
 import { flatten, parseObject } from './json-values';
 import {
+  badRow,
   type Cells,
   type FormatInput,
   type FormatReader,
   MAX_ROW_LENGTH,
   parseLines,
   type RawRow,
-  badRow,
 } from './rows';
 
 /** Further keys are still read, but the user is not told about them. */

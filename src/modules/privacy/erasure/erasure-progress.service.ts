@@ -1,12 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { Any, DataSource, In } from 'typeorm';
 import { Delivery } from '../../../platform/events';
-import {
-  AUTH_NOTIFY,
-  AuthorizationsService,
-  DurabilityService,
-  type RecordState,
-} from '../../authorizations';
+import { AUTH_NOTIFY, AuthorizationsService, type RecordState } from '../../authorizations';
+import { DurabilityService } from '../../journal';
 import {
   type ErasureProgress,
   type ErasureWait,

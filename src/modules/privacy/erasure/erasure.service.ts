@@ -5,12 +5,12 @@ import { Database } from '../../../platform/database';
 import {
   AuthCodesService,
   AuthorizationsService,
-  DurabilityService,
   EarlyCancellationsService,
   RecordEraser,
   type RecordState,
   RevocationService,
 } from '../../authorizations';
+import { DurabilityService } from '../../journal';
 import { EraseCustomerDto } from '../privacy.dto';
 import { ErasureProgressService, recordIdsOf } from './erasure-progress.service';
 import { ErasureProgress } from './erasure-progress.view';

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { NIL } from 'uuid';
 import { Clock, Pacer, PersonalDataStores, Settings, SetupError } from '../../../platform';
 import { Database } from '../../../platform/database';
-import { Authorization, EndedRecords, RecordEraser, type RecordWindow } from '../../authorizations';
+import { Authorization, RecordEraser, type RecordWindow } from '../../authorizations';
 import { ErasureRequestStore } from '../erasure/erasure-request.store';
 import { ErasureService } from '../erasure/erasure.service';
 
@@ -31,7 +31,6 @@ export interface RetentionRun {
 @Injectable()
 export class RetentionService {
   constructor(
-    private readonly ended: EndedRecords,
     private readonly eraser: RecordEraser,
     private readonly requests: ErasureRequestStore,
     private readonly erasures: ErasureService,
@@ -56,7 +55,7 @@ export class RetentionService {
     const cutoff = this.cutoff();
     let afterId: string = NIL;
     const step = async (size: number) => {
-      const window = await this.ended.nextWindow(afterId, size);
+      const window = await this.eraser.nextWindow(afterId, size);
       if (window) await this.applyTo(window, cutoff, run);
       afterId = window?.lastId ?? afterId;
       const expired = window || run.dryRun ? 0 : await this.expireInStores(size);
@@ -76,7 +75,7 @@ export class RetentionService {
   }
 
   async applyTo(window: RecordWindow, cutoff: Date, run: RetentionRun): Promise<void> {
-    const { ready, waiting } = await this.ended.findIn(window, cutoff);
+    const { ready, waiting } = await this.eraser.findEnded(window, cutoff);
     run.tally.waiting += waiting;
     if (run.dryRun) run.tally.erased += ready.length;
     else await this.pacer.stepsOver(ready, (records) => this.erase(records, run), run);

@@ -3,7 +3,7 @@ import { InjectRepository } from '@nestjs/typeorm';
 import { Repository } from 'typeorm';
 import { NIL } from 'uuid';
 import { HousekeepingService, Log, Settings } from '../../../platform';
-import { EndedRecords, type RecordWindow } from '../../authorizations';
+import { RecordEraser, type RecordWindow } from '../../authorizations';
 import { RetentionSweep } from './retention-sweep.entity';
 import { RetentionService, RetentionTally } from './retention.service';
 
@@ -25,7 +25,7 @@ export class RetentionWorker {
   constructor(
     @InjectRepository(RetentionSweep) private readonly sweeps: Repository<RetentionSweep>,
     private readonly retention: RetentionService,
-    private readonly ended: EndedRecords,
+    private readonly eraser: RecordEraser,
     private readonly log: Log,
     { retentionDays }: Settings,
     housekeeping: HousekeepingService,
@@ -57,7 +57,7 @@ export class RetentionWorker {
       const { reachedId } = await this.sweeps.findOneByOrFail({ id: SWEEP_ID });
       if (reachedId === null) return undefined;
 
-      const window = await this.ended.nextWindow(reachedId, size);
+      const window = await this.eraser.nextWindow(reachedId, size);
       const next = { reachedId: window?.size === size ? window.lastId : null };
       const { affected } = await this.sweeps.update({ id: SWEEP_ID, reachedId }, next);
       if (affected) return window;

@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { Clock } from '../../../platform';
-import { batchedWork, ONE_AT_A_TIME } from '../../../platform/database';
-import { EventsService } from '../../../platform/events';
-import { JournalGate, JournalWriter } from '../../journal';
+import { Clock } from '../../platform';
+import { batchedWork, ONE_AT_A_TIME } from '../../platform/database';
+import { EventsService } from '../../platform/events';
+import { JournalGate } from './journal-gate';
+import { JournalWriter } from './journal-writer';
 
 /** This covers the difference between instances' clocks, and the time that a commit takes. */
 const MARGIN_MS = 15 * 60_000;

@@ -10,7 +10,7 @@ import {
   insertEventsSql,
   type Origin,
 } from '../../../platform/events';
-import { newId } from '../random';
+import { newId } from '../new-id';
 import { Authorization } from './authorization.entity';
 import { AuthorizationsService, type RecordState } from './authorizations.service';
 

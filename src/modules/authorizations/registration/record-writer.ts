@@ -8,7 +8,7 @@ import {
   type IssueSource,
   type Origin,
 } from '../../../platform/events';
-import { newId } from '../random';
+import { newId } from '../new-id';
 import { TokenCipher } from '../tokens/token-cipher';
 import {
   asBytes,

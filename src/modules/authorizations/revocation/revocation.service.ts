@@ -11,7 +11,7 @@ import {
   type RevocationSource,
 } from '../../../platform/events';
 import { JournalGate, JournalWriter } from '../../journal';
-import { newId } from '../random';
+import { newId } from '../new-id';
 import type { Authorization } from '../records/authorization.entity';
 import { AuthorizationNotFound } from '../records/authorization.errors';
 import { AuthorizationsService } from '../records/authorizations.service';

@@ -4,7 +4,7 @@ import { Clock, codeOf, currentTraceParent, InvalidInput } from '../../../platfo
 import { Database, statement } from '../../../platform/database';
 import { EventsService, insertEventsSql } from '../../../platform/events';
 import { EarlyCancellationsService } from '../early-cancellations/early-cancellations.service';
-import { newId } from '../random';
+import { newId } from '../new-id';
 import type { Authorization } from '../records/authorization.entity';
 import { AlreadyRevoked, TokenConflict } from '../records/authorization.errors';
 import { AuthorizationsService } from '../records/authorizations.service';

@@ -4,10 +4,10 @@ import {
   createSecretKey,
   hash,
   type KeyObject,
+  randomBytes,
 } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { Settings, SetupError } from '../../../platform';
-import { takeRandom } from '../random';
 import type { Authorization } from '../records/authorization.entity';
 import type { TokenPairDto } from '../registration/registration.dto';
 
@@ -61,7 +61,7 @@ export class TokenCipher {
   encrypt(id: string, tokens: { accessToken: string } & Partial<StoredTokens>) {
     const { accessToken, refreshToken = null, earlierTokens = [] } = tokens;
     const plaintext: Plaintext = [accessToken, refreshToken, ...earlierTokens];
-    const nonce = takeRandom(NONCE_BYTES);
+    const nonce = randomBytes(NONCE_BYTES);
     const cipher = createCipheriv(CIPHER, this.key(this.writingKeyId), nonce);
     const ciphertext = cipher.setAAD(Buffer.from(id)).update(JSON.stringify(plaintext));
     const encryptedTokens = Buffer.concat([nonce, ciphertext, cipher.final(), cipher.getAuthTag()]);

@@ -38,9 +38,9 @@ it('has a committed OpenAPI document that is current (npm run openapi rewrites i
   expect(served).toEqual(JSON.parse(readFileSync('docs/openapi.json', 'utf8')));
 });
 
-it('has a test for each requirement that the protocol page lists', () => {
+it('has a test for each requirement that the manual lists', () => {
   const cited = [
-    ...readFileSync('docs/protocol.md', 'utf8').matchAll(/`([\w/-]+\.spec\.ts)`: (.+?) *\|/g),
+    ...readFileSync('docs/requirements.md', 'utf8').matchAll(/`([\w/-]+\.spec\.ts)`: (.+?) *\|/g),
   ];
 
   expect(cited.length).toBeGreaterThan(15);

@@ -103,7 +103,8 @@ it("reads a big merchant's old records from its index, not by passing all newer 
   const logged = jest.spyOn(service.app.get(DataSource).logger, 'logQuery');
   expect(await idsFor('old')).toHaveLength(50);
   await service.asInternal('support', 'GET', '/internal/v1/authorizations?authClientId=old');
-  const queries = logged.mock.calls.filter(([text]) => text.includes('FROM "authorizations"'));
+  // A worker may read a record by its id meanwhile, but only the searches sort.
+  const queries = logged.mock.calls.filter(([text]) => /FROM "authorizations".*ORDER BY/.test(text));
   logged.mockRestore();
 
   const plans = [];

@@ -1,4 +1,3 @@
-import { execFile } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { request } from 'node:http';
 import { tmpdir } from 'node:os';
@@ -9,19 +8,34 @@ import { Client } from 'pg';
 import { DataSource } from 'typeorm';
 import { ACQUIRER_ID, CLIENT_ID, PSP_ID } from '../../src/tools/sandbox';
 import { startTestService } from '../../src/tools/testing';
+import { createTestDatabase } from '../../src/tools/testing/test-database';
 import { undocumentedResults } from './documented-results';
 
-export const BIN = join(__dirname, '../../bin/mpp-auth.js');
+export { BIN, cli, cliProcess } from './cli';
+
 export const CANCEL_TOKEN = '/aps/api/v1/authorizations/cancelToken';
 export const CONSULT = 'authorizations/consultUnbinding';
 export const NOTIFY = 'authorizations/authNotify';
 export const PAST = '2020-01-01T00:00:00Z';
 
+/** Copying a migrated database is several times quicker than migrating an empty one. */
+export const createMigratedDatabase = () => createTestDatabase(process.env.TEST_TEMPLATE);
+
+/** As `startTestService`, but on such a copy. */
+async function startService(options) {
+  if (options.environment?.DATABASE_URL) return startTestService(options);
+  const database = await createMigratedDatabase();
+  const environment = { ...options.environment, DATABASE_URL: database.url };
+  const service = await startTestService({ ...options, environment });
+  const stop = service.stop.bind(service);
+  return Object.assign(service, { stop: () => stop().then(() => database.drop()) });
+}
+
 /** One service for the tests of a file, with Alipay+ put back to normal after each. */
 export function useService(assign, options = {}) {
   let service, apis;
   beforeAll(async () => {
-    assign((service = await startTestService(options)));
+    assign((service = await startService(options)));
     apis = new Map(service.alipay.apis);
   });
   afterEach(() => {
@@ -37,7 +51,7 @@ export function useService(assign, options = {}) {
 
 /** A service for one test. */
 export async function withService(options, work) {
-  const service = await startTestService(options);
+  const service = await startService(options);
   try {
     const result = await work(service);
     expectDocumentedResults(service, options);
@@ -139,10 +153,11 @@ export const revokedInLogs = (service) =>
 
 /** Waits for something that another process or a worker does. */
 export async function until(read, seconds = 30) {
-  for (let tries = 0; tries < seconds * 100; tries++) {
+  // The pauses grow, so that a long wait leaves the CPU to the other specs.
+  for (let waited = 0, pause = 5; waited < seconds * 1000; waited += pause) {
     const value = await read();
     if (value) return value;
-    await sleep(10);
+    await sleep((pause = Math.min(pause * 1.3, 100)));
   }
   throw new Error(`Never came true: ${read}`);
 }
@@ -165,15 +180,6 @@ export async function whileRowIsLocked(service, { id }, work) {
     await other.query('COMMIT');
     await other.end();
   }
-}
-
-export function cli(args, environment, cwd = tmpdir(), program = BIN) {
-  const env = { PATH: process.env.PATH, ...environment };
-  return new Promise((resolve) => {
-    execFile(process.execPath, [program, ...args], { env, cwd }, (error, stdout, stderr) =>
-      resolve({ code: error?.code ?? 0, stdout, stderr }),
-    );
-  });
 }
 
 export const cancelBody = ({ accessToken }) =>

@@ -1,1 +1,1 @@
-module.exports = () => globalThis.postgres?.discard();
+module.exports = () => globalThis.postgres?.discard() ?? globalThis.template.drop();

@@ -7,8 +7,8 @@ export interface TestDatabase {
   drop(): Promise<void>;
 }
 
-/** Creates an empty database on the server at `TEST_DATABASE_URL`, or else on a new local server. */
-export async function createTestDatabase(): Promise<TestDatabase> {
+/** Creates a database on the server at `TEST_DATABASE_URL`, or else on a new local server. */
+export async function createTestDatabase(template = 'template0'): Promise<TestDatabase> {
   const serverUrl = process.env.TEST_DATABASE_URL;
   if (!serverUrl) {
     const postgres = new EmbeddedPostgres();
@@ -19,7 +19,7 @@ export async function createTestDatabase(): Promise<TestDatabase> {
   const name = `mpp_test_${generateSecret().slice(0, 16)}`;
   const url = new URL(serverUrl);
   url.pathname = name;
-  await execute(serverUrl, `CREATE DATABASE ${name} TEMPLATE template0 ENCODING 'UTF8'`);
+  await execute(serverUrl, `CREATE DATABASE ${name} TEMPLATE ${template} ENCODING 'UTF8'`);
   return { url: url.href, drop: () => execute(serverUrl, `DROP DATABASE ${name} WITH (FORCE)`) };
 }
 

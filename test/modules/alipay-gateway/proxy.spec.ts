@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import tls from 'node:tls';
 import { AlipayCallFailed, AlipayClient } from '../../../src';
 import { Settings } from '../../../src/platform';
-import { cli, CONSULT, until, useFolder, useService, withInstance } from '../../support';
+import { cliProcess, CONSULT, until, useFolder, useService, withInstance } from '../../support';
 import { selfSigned } from './self-signed';
 
 const PASSWORD = 'p@ss:/wörd%';
@@ -166,7 +166,7 @@ it.each(['localhost:3128', 'socks5://localhost', 'http://wallet:12#34@localhost:
 describe('doctor', () => {
   const doctor = async (proxy, certificate) => {
     writeFileSync(join(folder, 'ca.pem'), ca.join(''));
-    return cli(['doctor'], {
+    return cliProcess(['doctor'], {
       ...service.environment,
       ALIPAY_BASE_URL: await secureGateway(certificate),
       ALIPAY_PROXY_URL: proxy.url,

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { generateEncryptionKey, generateRsaKeys } from '../../../src/platform';
 import {
   cli,
+  cliProcess,
   CONSENT,
   inBatches,
   logsOf,
@@ -30,7 +31,7 @@ it('reads data written under an old key, and re-encrypts it beside live traffic'
       { TOKEN_ENCRYPTION_KEYS: `${newKey},${oldKey}` },
       async (rotating) => {
         let finished;
-        void cli(['reencrypt'], rotating.environment).then((result) => (finished = result));
+        void cliProcess(['reencrypt'], rotating.environment).then((result) => (finished = result));
         for (let n = 0; !finished; n = (n + 1) % 100) {
           const answer = await rotating.refresh(bindings[n]);
           expect(answer.result.resultStatus).toBe('S');

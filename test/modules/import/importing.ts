@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { ImportService } from '../../../src/modules/import';
 import { generateSecret } from '../../../src/platform';
-import { BIN, caseFile, findByToken, useFolder, useService } from '../../support';
+import { BIN, caseFile, cli, findByToken, useFolder, useService } from '../../support';
 
 export const HEADER =
   'customerId,authClientId,referenceMerchantId,merchantName,accessToken,accessTokenExpiryTime';
@@ -67,8 +67,9 @@ export function useImporter(assign?) {
     return spawn(process.execPath, [BIN, ...args], { env, cwd: tmpdir() });
   }
 
-  /** Runs the command, with `input` on its standard input. */
-  async function run(args, input = '') {
+  /** Runs the command. With `input` for its standard input, it runs in a new process. */
+  async function run(args, input = undefined) {
+    if (input === undefined) return cli(args, service.environment);
     const child = start(args);
     child.stdin.on('error', () => undefined).end(input);
     const [stdout, stderr, [code]] = await Promise.all([

@@ -1,7 +1,7 @@
 import { execSync } from 'node:child_process';
 import { Client } from 'pg';
 import { createTestDatabase } from '../../../src/tools/testing/test-database';
-import { until, withService } from '../../support';
+import { createMigratedDatabase, until, withService } from '../../support';
 import { relayTo } from '../../support/tcp-relay';
 
 export async function query(connectionString, text, values = []) {
@@ -12,7 +12,9 @@ export async function query(connectionString, text, values = []) {
 
 /** Gives `work` an empty journal behind a relay, and a main database that outlives its instances. */
 export async function withDatabases(work) {
-  const [main, journal] = [await createTestDatabase(), await createTestDatabase()];
+  const [main, journal] = [await createMigratedDatabase(), await createTestDatabase()];
+  // Every copy has the template's name, and a journal must be able to tell deployments apart.
+  await query(main.url, 'UPDATE journal_state SET deployment = gen_random_uuid()');
   const relay = await relayTo(journal.url);
   const environment = { DATABASE_URL: main.url, JOURNAL_DATABASE_URL: relay.url };
   const run = (use, more = {}, modules = []) =>

@@ -1,5 +1,5 @@
 import { generateSecret } from '../../../src/platform';
-import { cli, NOTIFY, noticesOf, revokeAll, sql, times, until } from '../../support';
+import { cli, cliProcess, NOTIFY, noticesOf, revokeAll, sql, times, until } from '../../support';
 import {
   dump,
   journalStatus,
@@ -130,9 +130,10 @@ it("refuses another deployment's journal, and the main database as its own journ
         [journal, 'journal of another deployment'],
         [main, 'main database'],
       ]) {
-        const run = (command) => cli([command], { ...environment, JOURNAL_DATABASE_URL });
+        const settings = { ...environment, JOURNAL_DATABASE_URL };
         const refusal = { code: 2, stderr: expect.stringContaining(cause) };
-        expect(await Promise.all([run('migrate'), run('serve')])).toMatchObject([refusal, refusal]);
+        expect(await cli(['migrate'], settings)).toMatchObject(refusal);
+        expect(await cliProcess(['serve'], settings)).toMatchObject(refusal);
       }
       expect(await query(main, 'TABLE authorizations')).toEqual([]);
     }),
@@ -140,10 +141,8 @@ it("refuses another deployment's journal, and the main database as its own journ
 
 it('has doctor warn of a journal on the same server, and say what a restore does without one', () =>
   withJournal(async ({ environment }) => {
-    const [withIt, without] = await Promise.all([
-      cli(['doctor'], environment),
-      cli(['doctor'], { ...environment, ...NO_JOURNAL }),
-    ]);
+    const withIt = await cli(['doctor'], environment);
+    const without = await cli(['doctor'], { ...environment, ...NO_JOURNAL });
 
     expect(withIt).toMatchObject({
       code: 0,

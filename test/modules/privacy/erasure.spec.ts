@@ -5,6 +5,7 @@ import { EVENT_TYPES, PermanentFailure, Subscribers } from '../../../src';
 import {
   caseFile,
   cli,
+  cliProcess,
   CONSULT,
   issueCode,
   logsOf,
@@ -238,7 +239,7 @@ describe('an erasure', () => {
   it('is finished by a worker on another instance, after an outage of Alipay+', () =>
     withService({ environment: { SERVE: 'public,internal' } }, async (first) => {
       const binding = await first.bind();
-      const answer = await cli(
+      const answer = await cliProcess(
         ['customer', 'erase', binding.customerId, '--reason', 'Asked'],
         first.environment,
       );

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { cli, CONSULT, issueCode, useService } from '../../support';
+import { cliProcess, CONSULT, issueCode, useService } from '../../support';
 import { exportOf, finishJob } from './erasing';
 
 let service;
@@ -58,7 +58,10 @@ describe('an export', () => {
 
   it('is printed as JSON by the command', async () => {
     const binding = await service.bind({ merchantName: 'Caf\u0085é' });
-    const { stdout } = await cli(['customer', 'export', binding.customerId], service.environment);
+    const { stdout } = await cliProcess(
+      ['customer', 'export', binding.customerId],
+      service.environment,
+    );
     expect(JSON.parse(stdout).authorizations).toMatchObject([
       { id: binding.id, merchantName: 'Caf\u0085é' },
     ]);

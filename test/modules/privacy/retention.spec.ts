@@ -2,6 +2,7 @@ import { HousekeepingService } from '../../../src/platform';
 import {
   caseFile,
   cli,
+  cliProcess,
   CONSULT,
   noticesOf,
   PAST,
@@ -30,7 +31,7 @@ it('counts in a dry run, and then erases, on the command line', async () => {
   const due = await times(3, () => service.bind(expired));
   await service.bind();
 
-  const dryRun = await cli(['retention', 'apply', '--dry-run'], service.environment);
+  const dryRun = await cliProcess(['retention', 'apply', '--dry-run'], service.environment);
   expect(dryRun).toMatchObject({ code: 0, stdout: 'Would erase 3.\n' });
   expect(await isErased(due[0])).toBe(false);
 

@@ -23,16 +23,18 @@ const sendingTo = (endpoints, settings = {}) => ({
 });
 const answering = (status, headers) => (response) => response.writeHead(status, headers).end();
 
-/** Revokes, and gives the delivery to "ledger" once its first attempt is recorded. */
+/** Gives a binding's delivery to this endpoint, once its first attempt is recorded. */
+const attemptFor = (service, binding, name) =>
+  until(async () =>
+    (await caseFile(service, binding)).deliveries.find(
+      ({ subscriber, lastError, finishedAt }) => subscriber === name && (lastError || finishedAt),
+    ),
+  );
+
 async function firstAttempt(service) {
   const binding = await service.bind();
   await service.revoke(binding, 'complaint');
-  return until(async () =>
-    (await caseFile(service, binding)).deliveries.find(
-      ({ subscriber, lastError, finishedAt }) =>
-        subscriber === 'ledger' && (lastError || finishedAt),
-    ),
-  );
+  return attemptFor(service, binding, 'ledger');
 }
 
 it('sends each event, signed with each secret as Standard Webhooks has it, and no token', async () => {
@@ -142,21 +144,39 @@ const endless = (chunk) => (response) => {
   const flow = setInterval(() => response.write(chunk), 10);
   response.on('close', () => clearInterval(flow));
 };
-const SHORT_LEASE = { DELIVERY_LEASE_SECONDS: '6' };
 
+// The endpoints of one case are called side by side, so that their waits overlap.
 it.each([
-  ['is too large', endless('x'.repeat(50_000)), SHORT_LEASE, { status: 'DELIVERED' }],
-  ['trickles', endless('x'), {}, { status: 'DELIVERED' }],
-  ['never comes', () => {}, {}, { lastError: 'The endpoint gave no answer within 15 s.' }],
-  ['would outlast its lease', () => {}, SHORT_LEASE, { lastError: 'no answer within 4000 ms' }],
-])('hangs up on an answer that %s', async (_, answer, settings, outcome) => {
-  const ledger = await startEndpoint('ledger', (response) => {
-    ledger.answer = answering(500, { 'Retry-After': '600', connection: 'close' });
-    answer(response);
-  });
-  await withService(sendingTo([ledger], settings), async (service) => {
-    expect(await firstAttempt(service)).toMatchObject(outcome);
-    await until(() => ledger.open === 0, 5);
+  [
+    'trickles, or never comes',
+    {},
+    [
+      [endless('x'), { status: 'DELIVERED' }],
+      [() => {}, { lastError: 'The endpoint gave no answer within 15 s.' }],
+    ],
+  ],
+  [
+    'is too large, or would outlast its lease',
+    { DELIVERY_LEASE_SECONDS: '6' },
+    [
+      [endless('x'.repeat(50_000)), { status: 'DELIVERED' }],
+      [() => {}, { lastError: 'no answer within 4000 ms' }],
+    ],
+  ],
+])('hangs up on an answer that %s', async (_, settings, cases) => {
+  const endpoints = await times(cases.length, (n) =>
+    startEndpoint(`ledger-${n}`, (response) => {
+      endpoints[n].answer = answering(500, { 'Retry-After': '600', connection: 'close' });
+      cases[n][0](response);
+    }),
+  );
+  await withService(sendingTo(endpoints, settings), async (service) => {
+    const binding = await service.bind();
+    await service.revoke(binding, 'complaint');
+    for (const [n, [, outcome]] of cases.entries()) {
+      expect(await attemptFor(service, binding, `ledger-${n}`)).toMatchObject(outcome);
+      await until(() => endpoints[n].open === 0, 5);
+    }
   });
 });
 

@@ -1,5 +1,5 @@
 import { HousekeepingService } from '../../../src/platform';
-import { caseFile, cli, noticesOf, PAST, sql, until, useService } from '../../support';
+import { caseFile, cliProcess, noticesOf, PAST, sql, until, useService } from '../../support';
 
 let service;
 useService((started) => (service = started));
@@ -39,7 +39,9 @@ describe('a discarded notice', () => {
   it('shows as unconfirmed, with who first discarded it and why, also after clean-up', async () => {
     const { binding, id } = await revokedWhile('fail');
     const command = ['deliveries', 'discard', id, '--reason', 'Unknown token', '--operator', 'Ana'];
-    expect((await cli(command, service.environment)).stdout).toContain(`Discarded delivery ${id}`);
+    expect((await cliProcess(command, service.environment)).stdout).toContain(
+      `Discarded delivery ${id}`,
+    );
     expect((await discard(id)).status).toBe(200);
 
     await sql(service, `UPDATE deliveries SET finished_at = now() - interval '10 years'`);

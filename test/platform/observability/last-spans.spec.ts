@@ -4,7 +4,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { BIN, cli, until, useFolder, useService } from '../../support';
+import { BIN, cliProcess, until, useFolder, useService } from '../../support';
 
 const CHECKOUT = join(__dirname, '../../..');
 const folder = useFolder();
@@ -43,7 +43,9 @@ it('sends the spans of the last requests when a server stops', async () => {
 it('sends the spans of a command', async () => {
   const { id } = await service.bind();
 
-  expect(await cli(['revoke', '--id', id, '--reason', 'Complaint'], env, folder)).toMatchObject({
+  expect(
+    await cliProcess(['revoke', '--id', id, '--reason', 'Complaint'], env, folder),
+  ).toMatchObject({
     code: 0,
     stdout: expect.stringContaining('UPDATE authorizations'),
   });

@@ -2,31 +2,16 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { runCli } from '../../../src';
-import { BIN, cli, useFolder, useService, withService } from '../../support';
+import { BIN, cli, cliProcess, useFolder, useService, withService } from '../../support';
 
 let service;
 useService((started) => (service = started));
 const folder = useFolder();
 
 describe('a command line that is not clear', () => {
-  /** Runs in this process, which is much quicker. With no settings, no command gets far. */
-  async function errorOf(...args) {
-    const { argv } = process;
-    let printed = '';
-    jest.spyOn(process.stderr, 'write').mockImplementation((text) => !!(printed += text));
-    // Each run would otherwise leave its listeners on this process.
-    for (const emitter of [process, process.stdout, process.stderr]) {
-      jest.spyOn(emitter, 'on').mockReturnThis();
-    }
-    process.argv = ['node', 'mpp-auth', ...args];
-    const purge = { usage: 'purge', description: '', options: { '--id <id>': '' }, run() {} };
-    await runCli({ environment: {}, commands: [purge] }).finally(() => {
-      process.argv = argv;
-      jest.restoreAllMocks();
-    });
-    return printed;
-  }
+  const purge = { usage: 'purge', description: '', options: { '--id <id>': '' }, run() {} };
+  /** With no settings, no command gets far. */
+  const errorOf = async (...args) => (await cli(args, {}, { commands: [purge] })).stderr;
 
   it.each([
     ['revoke --customer a --customer b --reason x', '--customer can be given only once'],
@@ -55,7 +40,7 @@ describe('a command line that is not clear', () => {
     const [a, b] = [await service.bind(), await service.bind()];
     const args = ['revoke', '--id', a.id, '--id', b.id, '--reason', 'Complaint'];
 
-    expect(await cli(args, service.environment)).toMatchObject({ code: 2, stdout: '' });
+    expect(await cliProcess(args, service.environment)).toMatchObject({ code: 2, stdout: '' });
     expect((await service.check(b.accessToken)).active).toBe(true);
   });
 });
@@ -97,14 +82,14 @@ describe('an expected failure gets advice, and no stack', () => {
   it('when .env is a folder, as Docker makes it for a mount of a missing file', async () => {
     mkdirSync(join(folder, 'mounted/.env'), { recursive: true });
 
-    expect(await cli(['migrate'], {}, join(folder, 'mounted'))).toMatchObject(
+    expect(await cliProcess(['migrate'], {}, join(folder, 'mounted'))).toMatchObject(
       advice('Check the path'),
     );
   });
 
   it('when HOST cannot be listened on', async () => {
     // A link-local address needs the name of an interface, so the kernel refuses this one.
-    expect(await cli(['serve'], { ...service.environment, HOST: 'fe80::1' })).toMatchObject(
+    expect(await cliProcess(['serve'], { ...service.environment, HOST: 'fe80::1' })).toMatchObject(
       advice('HOST must be an address of this machine'),
     );
   });

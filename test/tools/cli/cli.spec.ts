@@ -1,13 +1,14 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createTestDatabase } from '../../../src/tools/testing/test-database';
-import { caseFile, cli, noticesOf, times, useFolder, useService } from '../../support';
+import { caseFile, cli, cliProcess, noticesOf, times, useFolder, useService } from '../../support';
 
 let service;
 useService((started) => (service = started));
 const folder = useFolder();
 
 const run = (line, changes = {}) => cli(line.split(' '), { ...service.environment, ...changes });
+const serve = (changes) => cliProcess(['serve'], { ...service.environment, ...changes });
 const saying = (code, text, stream = 'stdout') => ({ code, [stream]: expect.stringMatching(text) });
 
 it('has help for every command, with no settings', async () => {
@@ -32,32 +33,30 @@ it('has help for every command, with no settings', async () => {
 });
 
 it('serve lists what is missing, and falls back to nothing', async () => {
-  expect(await cli(['serve'], {})).toMatchObject(
+  expect(await cliProcess(['serve'], {})).toMatchObject(
     saying(2, /DATABASE_URL is required[^]*MPP_PRIVATE_KEY is required/, 'stderr'),
   );
 });
 
 it('serve reads .env where Kubernetes has set the same variable for a Service', async () => {
   writeFileSync(join(folder, '.env'), 'METRICS_PORT=wrong');
-  const { stderr } = await cli(['serve'], { METRICS_PORT: 'tcp://10.96.0.7:9090' }, folder);
+  const { stderr } = await cliProcess(['serve'], { METRICS_PORT: 'tcp://10.96.0.7:9090' }, folder);
   expect(stderr).toContain('METRICS_PORT must be a whole number');
 });
 
 it('serve names a taken port', async () => {
   const PORT = new URL(service.url).port;
-  expect(await run('serve', { PORT })).toMatchObject(saying(2, `Port ${PORT} is taken`, 'stderr'));
+  expect(await serve({ PORT })).toMatchObject(saying(2, `Port ${PORT} is taken`, 'stderr'));
 });
 
 it('serve and doctor name pending migrations, and two migrate runs at once apply them once', async () => {
   const { url: DATABASE_URL, drop } = await createTestDatabase();
-  expect(await run('serve', { DATABASE_URL })).toMatchObject(
-    saying(2, 'Run: mpp-auth migrate', 'stderr'),
-  );
+  expect(await serve({ DATABASE_URL })).toMatchObject(saying(2, 'Run: mpp-auth migrate', 'stderr'));
   expect(await run('doctor', { DATABASE_URL })).toMatchObject(
     saying(1, /FAIL +migrations .*mpp-auth migrate/),
   );
 
-  const runs = await times(2, () => cli(['migrate'], { DATABASE_URL }));
+  const runs = await times(2, () => cliProcess(['migrate'], { DATABASE_URL }));
   await drop();
   expect(runs.map(({ code }) => code)).toEqual([0, 0]);
   expect(runs.filter(({ stdout }) => stdout.includes('Applied'))).toHaveLength(1);
@@ -74,8 +73,8 @@ it('keygen prints lines that make a working .env', async () => {
     INTERNAL_API_KEYS: undefined,
   };
 
-  await cli(['migrate'], others, folder);
-  const { code, stdout } = await cli(['doctor'], others, folder).finally(drop);
+  await cliProcess(['migrate'], others, folder);
+  const { code, stdout } = await cliProcess(['doctor'], others, folder).finally(drop);
   expect([code, stdout.match(/^ok /gm).length]).toEqual([0, 9]);
 });
 

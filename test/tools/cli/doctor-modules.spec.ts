@@ -1,12 +1,12 @@
 import { join } from 'node:path';
-import { cli, useService } from '../../support';
+import { cliProcess, useService } from '../../support';
 
 let service;
 useService((started) => (service = started));
 
 const PROGRAM = join(__dirname, 'team-program-with-module.js');
 const doctor = (changes) =>
-  cli(['doctor'], { ...service.environment, ...changes }, undefined, PROGRAM);
+  cliProcess(['doctor'], { ...service.environment, ...changes }, undefined, PROGRAM);
 
 it("starts a team's modules", async () => {
   expect(await doctor({ LOANS_URL: 'http://127.0.0.1:1' })).toMatchObject({

@@ -6,7 +6,7 @@ import { Client } from 'pg';
 import { readEnvFile } from '../../../src/platform';
 import { isListening } from '../../../src/tools/sandbox';
 import { removeHome } from '../../../src/tools/sandbox/postgres-home';
-import { BIN, cli, until, useFolder } from '../../support';
+import { BIN, cliProcess, until, useFolder } from '../../support';
 
 const started = [];
 afterAll(async () => {
@@ -56,9 +56,11 @@ it('runs its printed commands, keeps its data through kill -9, and leaves nothin
   const headers = { 'webhook-timestamp': `${Math.floor(Date.now() / 1000)}` };
   expect((await fetch(receiver, { method: 'POST', headers, body: '{}' })).status).toBe(401);
   await until(async () => JSON.stringify((await first.state()).webhooks).includes('"MERCHANT"'));
-  expect((await cli(['doctor', '--sandbox'], {}, folder)).code).toBe(0);
-  expect((await cli(['sandbox', '--port', '0'], {}, folder)).stderr).toContain('already running');
-  expect((await cli(['sandbox'], { PORT: first.settings.PORT })).stderr).toMatch(
+  expect((await cliProcess(['doctor', '--sandbox'], {}, folder)).code).toBe(0);
+  expect((await cliProcess(['sandbox', '--port', '0'], {}, folder)).stderr).toContain(
+    'already running',
+  );
+  expect((await cliProcess(['sandbox'], { PORT: first.settings.PORT })).stderr).toMatch(
     /^Port \d+ is taken/,
   );
 
@@ -102,7 +104,7 @@ it('gives erased customers no new records at a restart', async () => {
 });
 
 it('plays the demo', async () => {
-  expect(await cli(['demo'], {})).toMatchObject({
+  expect(await cliProcess(['demo'], {})).toMatchObject({
     code: 0,
     stdout: expect.stringMatching(/TOKEN_CANCELED[^]*\n\d\d passed, 0 failed/),
   });

@@ -4,7 +4,7 @@ import { parse } from 'dotenv';
 import { generateRsaKeys } from '../../../src/platform';
 import { freePort, startSimulator } from '../../../src/tools/simulator';
 import { createTestDatabase } from '../../../src/tools/testing/test-database';
-import { BIN, cli, until, useFolder } from '../../support';
+import { BIN, cli, cliProcess, until, useFolder } from '../../support';
 import { ServerProcess } from '../../support/server-process';
 
 // The simulator, the public routes and the internal routes each run in a process of their own.
@@ -78,7 +78,7 @@ it("prints the service's settings, without the keys that the service already has
     ...['ALIPAY_BASE_URL', 'ALIPAY_CLIENT_ID', 'ALIPAY_PSP_ID', 'ALIPAY_PUBLIC_KEYS'],
   ]);
   expect(printed.ALIPAY_BASE_URL).toBe(simulator.url);
-  expect(await cli(['doctor', '--gateway'], environment)).toMatchObject({
+  expect(await cliProcess(['doctor', '--gateway'], environment)).toMatchObject({
     code: 0,
     stdout: expect.stringMatching(/^ok +gateway/m),
   });
@@ -224,7 +224,7 @@ describe('another simulator', () => {
     ['http:// or https:// URL', () => ['--service-url', 'localhost:3000']],
     ['holds a private key', () => ['--mpp-public-key', keys.MPP_PRIVATE_KEY]],
   ])('does not start, and says "%s"', async (cause, args) => {
-    expect(await cli(['simulator', ...args()], {}, folder)).toMatchObject({
+    expect(await cliProcess(['simulator', ...args()], {}, folder)).toMatchObject({
       code: 2,
       stderr: expect.stringContaining(cause),
     });

@@ -24,7 +24,11 @@ export interface Viewer {
 @Injectable()
 export class AccessLog {
   /** For each viewer, action and id, the time before which another look is not logged. */
-  private readonly quietUntil = new LRUCache<string, Date>({ max: 100_000 });
+  private readonly quietUntil = new LRUCache<string, Date>({
+    // `max` would reserve the whole room at the start, even in a command.
+    maxSize: 100_000,
+    sizeCalculation: () => 1,
+  });
 
   constructor(
     private readonly log: Log,

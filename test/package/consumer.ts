@@ -58,6 +58,6 @@ export async function whileRunning(cwd, command, environment, work) {
     throw error;
   } finally {
     await server.stop('SIGTERM');
-    removeHome(join(cwd, '.sandbox/postgres'));
+    for (const name of ['postgres', 'journal']) removeHome(join(cwd, '.sandbox', name));
   }
 }

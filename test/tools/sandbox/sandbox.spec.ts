@@ -11,7 +11,7 @@ import { BIN, cliProcess, until, useFolder } from '../../support';
 const started = [];
 afterAll(async () => {
   for (const child of started) if (child.kill('SIGTERM')) await once(child, 'exit');
-  removeHome(join(folder, '.sandbox/postgres'));
+  for (const name of ['postgres', 'journal']) removeHome(join(folder, '.sandbox', name));
 });
 // Only its owner can enter it, which PostgreSQL has to get round when that is root.
 const folder = useFolder();

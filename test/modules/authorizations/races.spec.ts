@@ -47,6 +47,7 @@ describe('on a pool of 2 connections', () => {
 
   it('in 200 races of refresh against cancelToken, no token works after S', async () => {
     const winners = new Set();
+    const lastPairs = [];
     for (let race = 0; race < 200; race++) {
       const binding = await service.bind();
       // A head start that varies lets each side win some of the races.
@@ -66,9 +67,10 @@ describe('on a pool of 2 connections', () => {
         expect((await service.check(pair.accessToken)).reason).toBe('REVOKED');
         expect((await service.refresh(pair)).result.resultCode).toBe('INVALID_REFRESH_TOKEN');
       }
-      await service.settle();
-      expect(callsTo(service, NOTIFY, pairs.at(-1))).toHaveLength(1);
+      lastPairs.push(pairs.at(-1));
     }
+    await service.settle();
+    for (const pair of lastPairs) expect(callsTo(service, NOTIFY, pair)).toHaveLength(1);
     expect(winners).toEqual(new Set(['SUCCESS', 'INVALID_REFRESH_TOKEN']));
   });
 });

@@ -9,7 +9,7 @@ import { lines, useImporter } from './importing';
 let service;
 const { save, run, stateOf, statesOf } = useImporter((started) => (service = started));
 
-const revoke = (args, input = '') =>
+const revoke = (args, input = undefined) =>
   run(['revoke', '--reason', 'Restored', '--file', ...args], input);
 
 it.each([
@@ -97,5 +97,5 @@ it('holds against a listed token that arrives later', async () => {
 
 it('exits with 0 for a list that is all known, and 2 for no list', async () => {
   expect((await revoke(['-'], (await service.bind()).id)).code).toBe(0);
-  expect(await revoke(['-'])).toMatchObject({ code: 2, stderr: 'The file is empty.\n' });
+  expect(await revoke(['-'], '')).toMatchObject({ code: 2, stderr: 'The file is empty.\n' });
 });

@@ -1,12 +1,12 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { open } from 'node:fs/promises';
+import { open, writeFile } from 'node:fs/promises';
 import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { Client } from 'pg';
 import { generateEncryptionKey } from '../../../src/platform';
 import { HEADER, lines, row, secrets } from '../../modules/import/importing';
-import { BIN, lockWaiters, sql, until, useFolder, useService } from '../../support';
+import { BIN, cli, lockWaiters, sql, until, useFolder, useService } from '../../support';
 
 let service;
 useService((started) => (service = started), { environment: { SERVE: 'internal' } });
@@ -56,9 +56,8 @@ const csvFor = (customer, tokens) =>
 
 async function importFor(customer, count) {
   const tokens = secrets(count);
-  const { stdin, output } = start(['import', '-']);
-  stdin.end(csvFor(customer, tokens));
-  await until(() => output.stdout);
+  await writeFile(join(folder, customer), csvFor(customer, tokens));
+  await cli(['import', join(folder, customer)], service.environment);
   return tokens;
 }
 

@@ -77,8 +77,7 @@ describe.each(ROUTES)('reaching PostgreSQL %s', (route) => {
     await cluster.promote();
     fleet.alipay.behaviour = 'healthy';
     await cluster.rejoin();
-    // After a failed login, PgBouncer waits 15 s before it tries again.
-    await within(route === 'directly' ? 15 : 30, allWorks);
+    await within(15, allWorks);
 
     for (const { accessToken } of bindings) {
       const checks = await onBoth((each) => each.check(accessToken));

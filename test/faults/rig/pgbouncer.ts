@@ -2,7 +2,10 @@ import { ServerProcess } from '../../support/server-process';
 import { PASSWORD, urlAt } from './postgres';
 import { Scratch, UNPRIVILEGED } from './scratch';
 
-/** PgBouncer in transaction mode, and otherwise with its defaults. */
+/**
+ * PgBouncer in transaction mode. After a failed login it tries again in 1 s, and not in its usual 15,
+ * so that a test waits for the service alone. Its other settings are the defaults.
+ */
 export class PgBouncer extends ServerProcess {
   private readonly scratch: Scratch;
 
@@ -13,6 +16,7 @@ export class PgBouncer extends ServerProcess {
 * = host=${target.hostname} port=${target.port} ${connectQuery ? `connect_query='${connectQuery}'` : ''}
 [pgbouncer]
 pool_mode = transaction
+server_login_retry = 1
 listen_addr = 127.0.0.1
 listen_port = ${port}
 unix_socket_dir =

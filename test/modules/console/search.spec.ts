@@ -104,7 +104,9 @@ it("reads a big merchant's old records from its index, not by passing all newer 
   expect(await idsFor('old')).toHaveLength(50);
   await service.asInternal('support', 'GET', '/internal/v1/authorizations?authClientId=old');
   // A worker may read a record by its id meanwhile, but only the searches sort.
-  const queries = logged.mock.calls.filter(([text]) => /FROM "authorizations".*ORDER BY/.test(text));
+  const queries = logged.mock.calls.filter(([text]) =>
+    /FROM "authorizations".*ORDER BY/.test(text),
+  );
   logged.mockRestore();
 
   const plans = [];

@@ -7,7 +7,7 @@ module.exports = {
   testEnvironment,
   runtime,
   testTimeout: 240_000,
-  // These tests assert deadlines, so each file gets the machine to itself.
-  maxWorkers: 1,
+  // These tests spend most of their time waiting, so three files share the machine.
+  maxWorkers: 3,
   verbose: true,
 };

@@ -33,12 +33,12 @@ export const jsonRow = (accessToken, more = {}) =>
   });
 
 /** A service for the tests of a file, with ways to import into it and to see the result. */
-export function useImporter(assign?) {
+export function useImporter(assign?, serviceOptions = {}) {
   let service;
   useService((started) => {
     service = started;
     assign?.(started);
-  });
+  }, serviceOptions);
   const folder = useFolder();
 
   function save(content) {

@@ -1,16 +1,17 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { open, writeFile } from 'node:fs/promises';
+import { open } from 'node:fs/promises';
 import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { Client } from 'pg';
 import { generateEncryptionKey } from '../../../src/platform';
-import { HEADER, lines, row, secrets } from '../../modules/import/importing';
-import { BIN, cli, lockWaiters, sql, until, useFolder, useService } from '../../support';
+import { HEADER, lines, row, secrets, useImporter } from '../../modules/import/importing';
+import { BIN, lockWaiters, sql, until } from '../../support';
 
 let service;
-useService((started) => (service = started), { environment: { SERVE: 'internal' } });
-const folder = useFolder();
+const { folder, run, save } = useImporter((started) => (service = started), {
+  environment: { SERVE: 'internal' },
+});
 
 function start(args, changes = {}, program = BIN) {
   const env = { PATH: process.env.PATH, ...service.environment, ...changes };
@@ -56,8 +57,7 @@ const csvFor = (customer, tokens) =>
 
 async function importFor(customer, count) {
   const tokens = secrets(count);
-  await writeFile(join(folder, customer), csvFor(customer, tokens));
-  await cli(['import', join(folder, customer)], service.environment);
+  await run(['import', save(csvFor(customer, tokens))]);
   return tokens;
 }
 

@@ -4,7 +4,7 @@ import { exec } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { removeHome } from '../../dist/tools/sandbox/postgres-home';
+import { removeSandboxDatabases } from '../support/sandbox-databases';
 import { ServerProcess } from '../support/server-process';
 
 export const CHECKOUT = join(__dirname, '../..');
@@ -58,6 +58,6 @@ export async function whileRunning(cwd, command, environment, work) {
     throw error;
   } finally {
     await server.stop('SIGTERM');
-    for (const name of ['postgres', 'journal']) removeHome(join(cwd, '.sandbox', name));
+    removeSandboxDatabases(cwd);
   }
 }

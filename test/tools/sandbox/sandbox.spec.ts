@@ -5,13 +5,13 @@ import { join, resolve } from 'node:path';
 import { Client } from 'pg';
 import { readEnvFile } from '../../../src/platform';
 import { isListening } from '../../../src/tools/sandbox';
-import { removeHome } from '../../../src/tools/sandbox/postgres-home';
 import { BIN, cliProcess, until, useFolder } from '../../support';
+import { removeSandboxDatabases } from '../../support/sandbox-databases';
 
 const started = [];
 afterAll(async () => {
   for (const child of started) if (child.kill('SIGTERM')) await once(child, 'exit');
-  for (const name of ['postgres', 'journal']) removeHome(join(folder, '.sandbox', name));
+  removeSandboxDatabases(folder);
 });
 // Only its owner can enter it, which PostgreSQL has to get round when that is root.
 const folder = useFolder();

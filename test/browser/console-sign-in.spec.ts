@@ -3,6 +3,7 @@ import { readEnvFile, Settings } from '../../dist/platform';
 import { freePort, startSandbox } from '../../dist/tools/sandbox';
 import { startTestService } from '../../dist/tools/testing';
 import { caseFile, useFolder } from '../support';
+import { removeSandboxDatabases } from '../support/sandbox-databases';
 import { inspect, useDesk } from './console-desk';
 import { startGlewlwyd } from './console-glewlwyd';
 
@@ -294,5 +295,6 @@ it("is usable at once in the sandbox, whose identity the sandbox's settings do n
   } finally {
     await served.stop();
     await sandbox.stop();
+    removeSandboxDatabases(folder);
   }
 });

@@ -1,11 +1,15 @@
 import { join } from 'node:path';
 import { startSandbox } from '../../dist/tools/sandbox';
 import { useFolder } from '../support';
+import { removeSandboxDatabases } from '../support/sandbox-databases';
 import { AWKWARD_NAMES, inspect, useBrowser } from './browser';
 import { hold } from './wallet';
 
 let sandbox, url, page, phone;
-afterAll(() => sandbox.stop());
+afterAll(async () => {
+  await sandbox.stop();
+  removeSandboxDatabases(folder);
+});
 const folder = useFolder();
 const newPage = useBrowser();
 

@@ -58,6 +58,6 @@ export async function whileRunning(cwd, command, environment, work) {
     throw error;
   } finally {
     await server.stop('SIGTERM');
-    removeSandboxDatabases(cwd);
+    removeSandboxDatabases(join(cwd, '.sandbox'));
   }
 }

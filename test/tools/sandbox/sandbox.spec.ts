@@ -11,7 +11,7 @@ import { removeSandboxDatabases } from '../../support/sandbox-databases';
 const started = [];
 afterAll(async () => {
   for (const child of started) if (child.kill('SIGTERM')) await once(child, 'exit');
-  removeSandboxDatabases(folder);
+  removeSandboxDatabases(join(folder, '.sandbox'));
 });
 // Only its owner can enter it, which PostgreSQL has to get round when that is root.
 const folder = useFolder();
